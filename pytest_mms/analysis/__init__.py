@@ -1,0 +1,1 @@
+"""Numbers to Verdict: norms, fits and judgements. Depends on NumPy only."""

@@ -1,0 +1,119 @@
+"""Every cause that a verdict can name, with its status and its advice."""
+
+import math
+from collections.abc import Iterable
+
+from .result import Status, Verdict
+
+PASS, FAIL, OPEN = Status.PASS, Status.FAIL, Status.INCONCLUSIVE
+
+CAUSES: dict[str, tuple[Status, str]] = {
+    "converging": (PASS, ""),
+    "round-off-floor": (PASS, "The finer levels are at the round-off floor and were left out."),
+    "higher-order": (
+        PASS,
+        "Either the scheme is better than claimed, or this solution or grid cancels its leading "
+        "error. Claim the higher order, or choose a less symmetric solution.",
+    ),
+    "pre-asymptotic": (OPEN, "The levels are still too coarse to tell (pre-asymptotic)."),
+    "drifting": (
+        OPEN,
+        "That is how a small second error shows when it starts to add to the first or cancel it.",
+    ),
+    "noisy": (
+        OPEN,
+        "The data is too noisy to tell. Space the levels further apart, refine one mesh "
+        "uniformly, or give the measured mesh size as h.",
+    ),
+    "exact": (
+        OPEN,
+        "The scheme is exact for this solution, so no order was measured. Choose a solution that "
+        "it cannot represent, or use assert_exact if exactness is the claim.",
+    ),
+    "early-round-off": (
+        OPEN,
+        "Too few levels lie above round-off. Add coarser levels, or choose a solution that "
+        "varies faster.",
+    ),
+    "lower-order": (
+        FAIL,
+        "Some part of the scheme is less accurate than claimed. Check the boundary conditions, "
+        "the first time step, the time at which data is evaluated, the quadrature, and that h "
+        "and dt are refined together.",
+    ),
+    "stagnation": (
+        FAIL,
+        "The solver converges to something else (stagnation). Look for a term with a wrong sign "
+        "or coefficient, wrong boundary data, a loose iterative tolerance, or a step that is not "
+        "refined. If the level it stops at is known noise, declare it with floor=.",
+    ),
+    "late-order-loss": (
+        FAIL,
+        "A small error of lower order takes over on fine levels. Check the boundary closures, "
+        "constants typed to few digits, the time step and iterative tolerances. If it is known "
+        "noise, declare it with floor=.",
+    ),
+    "divergence": (
+        FAIL,
+        "The solver diverges. Check the stability limit on the time step, the powers of h in the "
+        "stencil, and that iterative solves still converge on fine levels. If this is round-off "
+        "in an ill-conditioned system, stop at a coarser level or declare it with floor=.",
+    ),
+    "non-finite": (
+        FAIL,
+        "The solver returned NaN or infinity. Check the stability limit on the time step, "
+        "divisions by zero and singular matrices.",
+    ),
+    "reversed-levels": (
+        FAIL,
+        "The levels seem to run fine to coarse. Cell counts must rise and sizes must fall, and h "
+        "is a size, not a count. If they are right, the solver diverges.",
+    ),
+    "absurd-order": (
+        FAIL,
+        "Check that h is the real mesh size, that the error is neither squared nor scaled by h, "
+        "and that the solver does not use the exact solution. For exponential convergence use "
+        "assert_spectral.",
+    ),
+    "shrinking-time": (
+        OPEN,
+        "Over a vanishing time even a wrong solver looks convergent. Keep the final time fixed "
+        "and let the number of steps grow.",
+    ),
+    "over-budget": (OPEN, "Raise mms_budget, give levels=, or choose a smoother solution."),
+    "exact-component": (PASS, "The other quantities converge; this one's order was not measured."),
+    "within-round-off": (PASS, ""),
+    "not-exact": (
+        FAIL,
+        "The scheme does not reproduce this solution. Check its weights, quadrature and boundary "
+        "data. If an iterative tolerance explains the error, declare it with floor=.",
+    ),
+    "exponential": (PASS, ""),
+    "algebraic": (
+        FAIL,
+        "Check that the solution is analytic (and periodic, for Fourier modes), and that no "
+        "low-order part, such as the time step or the quadrature, limits the error.",
+    ),
+    "oscillation": (
+        OPEN,
+        "The values oscillate, so no order or estimate can be trusted. Add finer levels, refine "
+        "one mesh uniformly, and sample at the same points on every level.",
+    ),
+}
+
+# The causes that a finer level can settle.
+UNSETTLED = frozenset({"pre-asymptotic", "drifting", "noisy", "oscillation"})
+# The causes that say the solution, not the solver, left nothing to measure.
+DEGENERATE = frozenset({"exact", "early-round-off"})
+
+
+def verdict(cause: str, seen: str, order: float = math.nan, fitted: Iterable[int] = ()) -> Verdict:
+    """The verdict for a cause: what was `seen`, followed by the cause's advice."""
+    status, advice = CAUSES[cause]
+    indices = tuple(sorted(int(i) for i in fitted))
+    return Verdict(status, float(order), indices, cause, f"{seen} {advice}".strip())
+
+
+def non_finite(errors: Iterable[float]) -> Verdict:
+    finite = [math.isfinite(error) for error in errors]
+    return verdict("non-finite", f"The error is not finite on level {finite.index(False) + 1} of {len(finite)}.")

@@ -1,0 +1,76 @@
+"""Convergence with no exact solution: Richardson extrapolation and the grid convergence index."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .causes import verdict
+from .fit import Array
+from .result import Verdict
+
+# Roache's factor for a study of three or more levels.
+SAFETY = 1.25
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    verdict: Verdict
+    errors: Array  # the estimated error on each level
+    estimate: Array | None = None
+    gci: float | None = None  # relative to the value on the finest fitted level
+
+
+def extrapolate(
+    h: Array, values: Array, order: float, judge: Callable[[Array, Array], Verdict]
+) -> Extrapolation:
+    """Judge `values[i]`, computed at size `h[i]`, from their successive differences."""
+    with np.errstate(all="ignore"):
+        differences = np.diff(values.reshape(len(h), -1), axis=0)
+        sizes = np.sqrt(np.mean(np.abs(differences) ** 2, axis=1))
+
+    def judged(p: float) -> tuple[Verdict, Array]:
+        # If the error is C h^p, a difference is this share of the coarser level's error.
+        shrink = (h[1:] / h[:-1]) ** p
+        errors = sizes / (1 - shrink)
+        errors = np.append(errors, errors[-1] * shrink[-1])
+        # The last error is made from p alone. It is needed only to complete three levels.
+        used = max(len(h) - 1, 3)
+        return judge(h[:used], errors[:used]), errors
+
+    # The claimed order finds the levels above round-off, and these give the observed one.
+    result, errors = judged(order)
+    if not result.fitted:
+        return Extrapolation(result, errors)
+    k = min(result.fitted[-1], len(sizes) - 1)
+    if np.vdot(differences[k - 1], differences[k]).real < 0:
+        seen = "Successive differences change sign."
+        return Extrapolation(verdict("oscillation", seen), errors)
+    p = _observed_order(h[k - 1 : k + 2], sizes[k - 1], sizes[k])
+    if p is None:
+        cause = "divergence" if sizes[k] > 1.2 * sizes[k - 1] else "stagnation"
+        return Extrapolation(verdict(cause, "Successive differences do not shrink."), errors)
+
+    result, errors = judged(p)
+    remainder = 1 / ((h[k] / h[k + 1]) ** p - 1)
+    estimate = values[k + 1] + (values[k + 1] - values[k]) * remainder
+    size = math.sqrt(np.mean(np.abs(values[k + 1]) ** 2))
+    gci = SAFETY * float(sizes[k] * remainder) / size if size else math.inf
+    return Extrapolation(result, errors, estimate, gci)
+
+
+def _observed_order(h: Array, coarse: float, fine: float) -> float | None:
+    """The p > 0 with (h0^p - h1^p) / (h1^p - h2^p) = coarse / fine, found by bisection."""
+    above, below = math.log(h[0] / h[1]), math.log(h[2] / h[1])
+
+    def too_low(p: float) -> bool:
+        return math.expm1(p * above) * fine < -math.expm1(p * below) * coarse
+
+    low, high = 1e-3, 50.0
+    if not too_low(low):
+        return None
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if too_low(middle) else (low, middle)
+    return low

@@ -1,0 +1,1 @@
+"""Plain records to text, Markdown, HTML and JSON; the baseline file."""

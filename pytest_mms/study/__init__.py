@@ -1,0 +1,1 @@
+"""Running a solver over levels, and explaining a failure."""

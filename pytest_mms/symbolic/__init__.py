@@ -1,0 +1,1 @@
+"""Text to Problem: parsing, operators, fields, code export and the catalog."""
