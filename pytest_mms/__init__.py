@@ -1,0 +1,76 @@
+"""Prove that a numerical solver converges at the order it claims.
+
+The public names load on first use, so that a test suite with no study never imports NumPy,
+SymPy or Hypothesis on our account.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import catalog, solutions, strategies
+    from .analysis.result import Status, Verdict
+    from .analysis.verdict import judge
+    from .assertions import (
+        assert_converges,
+        assert_discrete_solution,
+        assert_exact,
+        assert_order,
+        assert_self_converges,
+        assert_spectral,
+        run_study,
+    )
+    from .study.external.command import CommandError, command
+    from .study.outputs import Solution
+    from .study.result import ConvergenceError, Finding, Study
+    from .symbolic.field import Field
+    from .symbolic.problem import Problem, manufacture
+
+__all__ = [
+    "CommandError",
+    "ConvergenceError",
+    "Field",
+    "Finding",
+    "Problem",
+    "Solution",
+    "Status",
+    "Study",
+    "Verdict",
+    "assert_converges",
+    "assert_discrete_solution",
+    "assert_exact",
+    "assert_order",
+    "assert_self_converges",
+    "assert_spectral",
+    "catalog",
+    "command",
+    "judge",
+    "manufacture",
+    "run_study",
+    "solutions",
+    "strategies",
+]
+
+_MODULES = ("catalog", "solutions", "strategies")
+_HOMES = {
+    **dict.fromkeys(__all__, "assertions"),
+    **dict.fromkeys(["Status", "Verdict"], "analysis.result"),
+    **dict.fromkeys(["CommandError", "command"], "study.external.command"),
+    **dict.fromkeys(["ConvergenceError", "Finding", "Study"], "study.result"),
+    **dict.fromkeys(["Problem", "manufacture"], "symbolic.problem"),
+    "judge": "analysis.verdict",
+    "Solution": "study.outputs",
+    "Field": "symbolic.field",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{name}", __name__)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,102 @@
+"""The speed and memory of a source term, as ratios to SymPy's lambdify in the same run.
+
+    python benchmarks/forcing.py [masa-sources.json]
+
+It uses navier_stokes_3d from that file if one is given, and else its twin in the catalog.
+"""
+
+import json
+import sys
+import time
+import timeit
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import sympy
+from pytest_mms import catalog, manufacture
+from sympy.core.cache import clear_cache
+
+
+def make_problem():
+    if len(sys.argv) < 2:
+        return catalog.compressible_navier_stokes(3)
+    cases = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
+    case = next(case for case in cases if case["id"] == "navier_stokes_3d")
+    return manufacture(case["equation"], case["solution"], params=case["params"], define=case["define"])
+
+
+def derive_by_hand(solution):
+    """The five source terms, written the way a SymPy user would."""
+    xyz = sympy.symbols("x y z", real=True)
+    gamma, gas, mu, k = sympy.symbols("Gamma R mu k", real=True)
+    rho, u, p = solution["rho"], solution["U"], solution["p"]
+
+    def div(vector):
+        return sum(sympy.diff(entry, x) for entry, x in zip(vector, xyz, strict=True))
+
+    energy = p / ((gamma - 1) * rho) + u.dot(u) / 2
+    tau = mu * (u.jacobian(xyz) + u.jacobian(xyz).T - 2 * div(u) * sympy.eye(3) / 3)
+    heat = [k * sympy.diff(p / (rho * gas), x) for x in xyz]
+    momentum = [div(rho * u[i] * u) + sympy.diff(p, xyz[i]) - div(tau[i, :]) for i in range(3)]
+    return xyz, [div(rho * u), *momentum, div((rho * energy + p) * u) - div(tau * u) - div(heat)]
+
+
+def lambdified(problem, solution, cse):
+    xyz, exprs = derive_by_hand(solution)
+    params = [sympy.Symbol(name, real=True) for name in problem.params]
+    function = sympy.lambdify([*xyz, *params], exprs, "numpy", cse=cse)
+    return lambda *points: function(*points, *problem.params.values())
+
+
+def seconds(function, number=1, repeat=3):
+    return min(timeit.repeat(function, number=number, repeat=repeat)) / number
+
+
+def cold(function):
+    clear_cache()
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def peak_bytes(function):
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main():
+    problem = make_problem()
+    solution, point = problem.exact.expr, (0.3, 0.4, 0.5)
+    plain, shared = (lambdified(problem, solution, cse) for cse in (False, True))
+    scattered = np.random.default_rng(0).random((3, 64**3))
+    dense = np.meshgrid(*[np.linspace(0, 1, 128)] * 3, indexing="ij")
+    np.testing.assert_allclose(np.vstack([*problem.source(*scattered).values()]), shared(*scattered), atol=1e-10)
+
+    ours = seconds(lambda: problem.source(*scattered))
+    print(f"64^3 scattered: {seconds(lambda: plain(*scattered), repeat=1) / ours:.1f} times lambdify")
+    print(f"64^3 scattered: {seconds(lambda: shared(*scattered)) / ours:.1f} times cse=True")
+    ratio = seconds(lambda: shared(*dense), repeat=2) / seconds(lambda: problem.source(*dense))
+    print(f"128^3 meshgrid: {ratio:.1f} times cse=True")
+    output = 5 * dense[0].nbytes
+    ours, theirs = (peak_bytes(lambda f=f: f(*dense)) / output for f in (problem.source, shared))
+    print(f"peak memory at 128^3: {ours:.2f} times the output (cse=True: {theirs:.1f})")
+
+    first = cold(lambda: make_problem().source(*point))
+    by_hand = min(cold(lambda c=c: lambdified(problem, solution, c)(*point)) for c in (False, True))
+    print(f"text to first value: {first / by_hand:.2f} of deriving and lambdifying by hand")
+    print(f"manufacture alone: {cold(make_problem) / first:.1%} of the first derivation")
+    again = seconds(lambda: problem.with_params(mu=0.5).source(*point), number=100)
+    print(f"with_params, then a call: {again / first:.2%} of the first derivation")
+
+    small = manufacture("diff(u, t) + 2*u", "sin(3*t)")
+    source, reference = small.source, sympy.lambdify(sympy.Symbol("t", real=True), small.source.expr, "numpy")
+    ours, theirs = (seconds(lambda f=f: f(0.3), number=100_000, repeat=7) for f in (source, reference))
+    print(f"one scalar call: {ours / theirs:.2f} times a lambdified NumPy function")
+
+
+if __name__ == "__main__":
+    main()

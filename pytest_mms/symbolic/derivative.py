@@ -1,0 +1,75 @@
+"""Differentiation that visits each shared subexpression once and never leaves a Dirac delta.
+
+`sympy.diff` walks shared subexpressions again each time, and passes over the jumps of a
+`Piecewise` in silence.
+"""
+
+from collections.abc import Callable
+
+import sympy
+from sympy import Add, Mul, Piecewise, S
+
+_KINKED = (sympy.Abs, sympy.Max, sympy.Min, sympy.sign, sympy.Heaviside, Piecewise)
+
+
+class Differentiator:
+    def __init__(self, jumps: Callable[[sympy.Expr, sympy.Symbol], float | None]) -> None:
+        """`jumps(f, x)` gives a place where f is discontinuous in x, if there is one."""
+        self._jumps = jumps
+        self._known: dict[tuple[sympy.Expr, sympy.Symbol], sympy.Expr] = {}
+        self._kinks: set[str] = set()
+
+    def __call__(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+        result = self._d(f, x)
+        if self._kinks and (place := self._jumps(f, x)) is not None:
+            # The derivatives of the others are written as Piecewise, which the user never typed.
+            names = " or ".join(sorted(self._kinks - {"Piecewise"})) or "Piecewise"
+            raise ValueError(
+                f"the solution is too rough for the operator: {names} leaves a Dirac delta at "
+                f"{x} = {place:.6g}. Choose a smoother solution"
+            )
+        return result
+
+    def _d(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+        if f.is_Atom:
+            return S.One if f == x else S.Zero
+        if (f, x) not in self._known:
+            self._known[f, x] = self._rule(f, x)
+        return self._known[f, x]
+
+    def _rule(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+        if isinstance(f, _KINKED):
+            self._kinks.add(type(f).__name__)
+            return self._by_pieces(f, x)
+        if not (f.is_Add or f.is_Mul or f.is_Pow or f.is_Function):
+            return f.diff(x)
+        args = f.args
+        inner = {i: d for i, arg in enumerate(args) if (d := self._d(arg, x)) is not S.Zero}
+        if f.is_Add or not inner:
+            return Add(*inner.values())
+        if f.is_Mul:
+            return Add(*(Mul(*args[:i], d, *args[i + 1 :]) for i, d in inner.items()))
+        if f.is_Pow:
+            base, n = args
+            return Add(*(f * sympy.log(base) * d if i else n * base ** (n - 1) * d for i, d in inner.items()))
+        if isinstance(f, (sympy.re, sympy.im, sympy.conjugate)):
+            return f.func(inner[0], evaluate=False)
+        if isinstance(f, sympy.arg):
+            return sympy.im(inner[0] / args[0], evaluate=False)
+        return Add(*(f.fdiff(i + 1) * d for i, d in inner.items()))
+
+    def _by_pieces(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+        """The derivative away from the switching points, and from one side at them."""
+        if isinstance(f, Piecewise):
+            return Piecewise(*((self._d(piece, x), where) for piece, where in f.args))
+        if isinstance(f, (sympy.sign, sympy.Heaviside)):
+            return S.Zero
+        g = f.args[0]
+        if isinstance(f, sympy.Abs):
+            slope = self._d(g, x)
+            if g.has(S.ImaginaryUnit) or not all(s.is_real for s in g.free_symbols):
+                return sympy.re(sympy.conjugate(g) * slope, evaluate=False) / f
+            return slope * Piecewise((1, g >= 0), (-1, True))
+        rest = f.func(*f.args[1:])
+        leads = g >= rest if isinstance(f, sympy.Max) else g <= rest
+        return Piecewise((self._d(g, x), leads), (self._d(rest, x), True))

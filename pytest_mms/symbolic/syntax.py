@@ -1,0 +1,137 @@
+"""Text to a Python syntax tree that remembers where each part was written. Nothing is run."""
+
+import ast
+import re
+import unicodedata
+from dataclasses import dataclass
+
+MAX_LENGTH = 10_000
+MAX_NESTING = 50
+KEYWORDS = frozenset({"True", "False", "and", "or", "not", "if", "else"})
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_NAME = rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*"
+_TOKEN = re.compile(
+    rf"""(?P<space>(?:\s|\\\r?\n|\ufeff|\u200b)+)
+       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?[jJ]?)
+       | (?P<power>⁻?[{_SUPERSCRIPTS}]+)
+       | (?P<name>{_NAME})
+       | (?P<operator>\*\*|[<>=]=|[-+*/^@&|<>=()\[\],−–×·⋅∗≤≥])""",
+    re.VERBOSE,
+)
+# Replacing ^ before parsing gives it the precedence of **.
+_SPELLINGS = {"^": "**", "=": "==", "≤": "<=", "≥": ">="}
+_SPELLINGS |= dict.fromkeys("−–", "-") | dict.fromkeys("×·⋅∗", "*")
+
+
+def canonical(name: object) -> str:
+    """A user's name in the form the parser reads it, so that look-alike letters agree."""
+    if not isinstance(name, str) or not re.fullmatch(_NAME, name) or name in KEYWORDS:
+        raise ValueError(f"{name!r} is not a valid name: use letters, digits and underscores")
+    return unicodedata.normalize("NFKC", name)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    text: str
+    tree: ast.expr
+    starts: dict[int, int]  # a token's column in the parsed code, to its place in the text
+    ends: dict[int, int]
+
+    def written(self, node: ast.expr) -> str:
+        """The part of the text that a node came from, on one line."""
+        part = self.text[self.starts[node.col_offset] : self.ends[node.end_col_offset or 0]]
+        return " ".join(part.replace("\\", " ").split())
+
+
+def parse(text: str) -> Parsed:
+    if len(text) > MAX_LENGTH:
+        raise ValueError(
+            f"the text has {len(text)} characters, too long for the limit of {MAX_LENGTH}: "
+            "name its parts with define="
+        )
+    if not text.strip():
+        raise ValueError("the expression is empty")
+    code, names, starts, ends = _translate(text)
+    try:
+        tree = ast.parse(code, mode="eval").body
+    except SyntaxError as error:
+        column = (error.offset or 0) - 1
+        position = min((at for col, at in starts.items() if col >= column >= 0), default=len(text))
+        raise _syntax_error(text, position, "is an operator or an operand missing?") from None
+    except (RecursionError, MemoryError):
+        raise _too_deep() from None
+    _check_nesting(tree)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = names[int(node.id[1:])]
+    return Parsed(text, tree, starts, ends)
+
+
+def _translate(text: str) -> tuple[str, list[str], dict[int, int], dict[int, int]]:
+    """One line of ASCII Python. Names become n0, n1, ... so that `lambda` is only a name."""
+    code, position = "", 0
+    names: list[str] = []
+    starts: dict[int, int] = {}
+    ends: dict[int, int] = {}
+    opened: list[int] = []
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            raise _syntax_error(text, position, f"{text[position]!r} is not allowed in an equation")
+        token = _SPELLINGS.get(match[0], match[0])
+        if match.lastgroup == "power":
+            token = "**" + unicodedata.normalize("NFKC", token).replace("−", "-")
+        elif match.lastgroup == "name" and token not in KEYWORDS:
+            names.append(canonical(token))
+            token = f"n{len(names) - 1}"
+        elif token in ("(", "["):
+            opened.append(position)
+            if len(opened) > MAX_NESTING:
+                raise _too_deep()
+        elif token in (")", "]") and (not opened or text[opened.pop()] + token not in ("()", "[]")):
+            raise _syntax_error(text, position, f"{token!r} has no matching bracket")
+        if match.lastgroup != "space":
+            starts[len(code)], ends[len(code) + len(token)] = match.span()
+            code += token + " "
+        position = match.end()
+    if opened:
+        raise _syntax_error(text, opened[-1], f"{text[opened[-1]]!r} is never closed")
+    return code, names, starts, ends
+
+
+def chain(node: ast.expr, *kinds: type[ast.operator]) -> list[tuple[ast.operator | None, ast.expr]]:
+    """The operands of `a + b - c`, each with the operator before it. Such trees can be deep."""
+    links: list[tuple[ast.operator | None, ast.expr]] = []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, kinds):
+        links.append((node.op, node.right))
+        node = node.left
+    return [(None, node), *reversed(links)]
+
+
+def _check_nesting(tree: ast.expr) -> None:
+    pending: list[tuple[ast.AST, int]] = [(tree, 0)]
+    while pending:
+        node, depth = pending.pop()
+        if depth > 2 * MAX_NESTING:
+            raise _too_deep()
+        for child in ast.iter_child_nodes(node):
+            continues = isinstance(node, ast.BinOp) and child is node.left
+            pending.append((child, depth if continues else depth + 1))
+
+
+def _too_deep() -> ValueError:
+    return ValueError(
+        f"the expression is nested too deeply (the limit is {MAX_NESTING} levels): "
+        "name its parts with define="
+    )
+
+
+def _syntax_error(text: str, position: int, problem: str) -> ValueError:
+    before = text[:position].split("\n")
+    line, column = text.split("\n")[len(before) - 1], len(before[-1])
+    start = max(column - 60, 0)
+    return ValueError(
+        f"syntax error at line {len(before)}, column {column + 1}: {problem}\n"
+        f"    {line[start : column + 40]}\n    {' ' * (column - start)}^"
+    )
