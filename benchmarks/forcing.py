@@ -23,7 +23,9 @@ def make_problem():
         return catalog.compressible_navier_stokes(3)
     cases = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
     case = next(case for case in cases if case["id"] == "navier_stokes_3d")
-    return manufacture(case["equation"], case["solution"], params=case["params"], define=case["define"])
+    return manufacture(
+        case["equation"], case["solution"], params=case["params"], define=case["define"]
+    )
 
 
 def derive_by_hand(solution):
@@ -74,10 +76,14 @@ def main():
     plain, shared = (lambdified(problem, solution, cse) for cse in (False, True))
     scattered = np.random.default_rng(0).random((3, 64**3))
     dense = np.meshgrid(*[np.linspace(0, 1, 128)] * 3, indexing="ij")
-    np.testing.assert_allclose(np.vstack([*problem.source(*scattered).values()]), shared(*scattered), atol=1e-10)
+    np.testing.assert_allclose(
+        np.vstack([*problem.source(*scattered).values()]), shared(*scattered), atol=1e-10
+    )
 
     ours = seconds(lambda: problem.source(*scattered))
-    print(f"64^3 scattered: {seconds(lambda: plain(*scattered), repeat=1) / ours:.1f} times lambdify")
+    print(
+        f"64^3 scattered: {seconds(lambda: plain(*scattered), repeat=1) / ours:.1f} times lambdify"
+    )
     print(f"64^3 scattered: {seconds(lambda: shared(*scattered)) / ours:.1f} times cse=True")
     ratio = seconds(lambda: shared(*dense), repeat=2) / seconds(lambda: problem.source(*dense))
     print(f"128^3 meshgrid: {ratio:.1f} times cse=True")
@@ -93,8 +99,13 @@ def main():
     print(f"with_params, then a call: {again / first:.2%} of the first derivation")
 
     small = manufacture("diff(u, t) + 2*u", "sin(3*t)")
-    source, reference = small.source, sympy.lambdify(sympy.Symbol("t", real=True), small.source.expr, "numpy")
-    ours, theirs = (seconds(lambda f=f: f(0.3), number=100_000, repeat=7) for f in (source, reference))
+    source, reference = (
+        small.source,
+        sympy.lambdify(sympy.Symbol("t", real=True), small.source.expr, "numpy"),
+    )
+    ours, theirs = (
+        seconds(lambda f=f: f(0.3), number=100_000, repeat=7) for f in (source, reference)
+    )
     print(f"one scalar call: {ours / theirs:.2f} times a lambdified NumPy function")
 
 

@@ -66,7 +66,9 @@ def main():
         for group in mistakes(ladders) if args.list else ():
             for each in group:
                 steps = " ".join(f"{p:.2f}" for p in local_orders(each["h"], each["errors"]))
-                print(f"    {each['id']} ({each['expected_order']}): {verdict(each).cause}: {steps}")
+                print(
+                    f"    {each['id']} ({each['expected_order']}): {verdict(each).cause}: {steps}"
+                )
 
 
 if __name__ == "__main__":

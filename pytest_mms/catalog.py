@@ -43,7 +43,9 @@ def helmholtz(dim: int = 1, **params: complex) -> Problem:
     return _problem("-laplacian(u) - k**2*u", None, _axes(dim), {"k": (0.4, 1.2)}, params)
 
 
-def advection_diffusion_reaction(dim: int = 1, *, transient: bool = False, **params: complex) -> Problem:
+def advection_diffusion_reaction(
+    dim: int = 1, *, transient: bool = False, **params: complex
+) -> Problem:
     """u_t + a·grad u - nu laplacian(u) + c u, with a = (a_x, a_y, a_z)."""
     variables = _axes(dim, transient)
     speeds = [f"a_{x}" for x in "xyz"[:dim]]
@@ -67,7 +69,9 @@ def burgers(dim: int = 1, *, transient: bool = True, **params: complex) -> Probl
     return _problem(equation, solution, variables, {"nu": (0.2, 0.9)}, params)
 
 
-def heat(dim: int = 1, *, transient: bool = True, nonlinear: bool = False, **params: complex) -> Problem:
+def heat(
+    dim: int = 1, *, transient: bool = True, nonlinear: bool = False, **params: complex
+) -> Problem:
     """rho cp T_t - div(k grad T), with the MASA library's solution and parameter names.
 
     With `nonlinear`, k = k_0 + k_1 T + k_2 T^2, and cp likewise.
@@ -79,7 +83,9 @@ def heat(dim: int = 1, *, transient: bool = True, nonlinear: bool = False, **par
         ranges[f"{letter}_{x}"] = (1.3, 3)
         factors.append(f"cos({letter}_{x}*{x}{f' + {letter}_t*t' * transient})")
     if transient:
-        ranges |= {f"{letter}_t": (0.3, 1.5) for letter in [*"ABC"[:dim], "D"]} | {"rho": (0.6, 1.8)}
+        ranges |= {f"{letter}_t": (0.3, 1.5) for letter in [*"ABC"[:dim], "D"]} | {
+            "rho": (0.6, 1.8)
+        }
         factors.append("cos(D_t*t)")
     define = {}
     for name in ["k", "cp"] if transient else ["k"]:
@@ -97,7 +103,11 @@ def elasticity(dim: int = 2, *, transient: bool = False, **params: complex) -> P
     """rho U_tt - div(sigma), for small strains; plane strain in two dimensions."""
     variables = _axes(dim, transient)
     define = {"strain": "sym(grad(U))", "sigma": "lam*trace(strain)*identity() + 2*mu*strain"}
-    ranges: _Ranges = {"lam": (0.5, 3), "mu": (0.5, 2), **({"rho": (0.6, 1.8)} if transient else {})}
+    ranges: _Ranges = {
+        "lam": (0.5, 3),
+        "mu": (0.5, 2),
+        **({"rho": (0.6, 1.8)} if transient else {}),
+    }
     equation = "rho*diff(U, t, 2) " * transient + "-div(sigma)"
     solution = {"U": trigonometric(variables, components=dim)}
     return _problem(equation, solution, variables, ranges, params, define)
@@ -108,13 +118,17 @@ def stokes(dim: int = 2, *, transient: bool = False, **params: complex) -> Probl
     return _incompressible(_rate("U", transient), _axes(dim, transient, 2), params)
 
 
-def incompressible_navier_stokes(dim: int = 2, *, transient: bool = False, **params: complex) -> Problem:
+def incompressible_navier_stokes(
+    dim: int = 2, *, transient: bool = False, **params: complex
+) -> Problem:
     """U_t + U·grad U - nu laplacian(U) + grad p, with div U = 0."""
     inertia = _rate("U", transient) + "dot(grad(U), U) + "
     return _incompressible(inertia, _axes(dim, transient, 2), params)
 
 
-def euler(dim: int = 2, *, transient: bool = False, axisymmetric: bool = False, **params: complex) -> Problem:
+def euler(
+    dim: int = 2, *, transient: bool = False, axisymmetric: bool = False, **params: complex
+) -> Problem:
     """Mass, momentum and energy of an ideal gas, in the fields rho, U and p."""
     return _gas(dim, transient, axisymmetric, params, viscous=False)
 
@@ -179,14 +193,18 @@ def _gas(
 
     def even(name: str, low: float, high: float) -> str:
         """Even in r, as a smooth field must be across the axis."""
-        ranges.update({f"{name}_0": (low, high), f"{name}_amp": (0.3, 0.9), f"{name}_ph": (0.2, 1.2)})
+        ranges.update(
+            {f"{name}_0": (low, high), f"{name}_amp": (0.3, 0.9), f"{name}_ph": (0.2, 1.2)}
+        )
         ranges.update({f"{name}_k{x}": (1.3, 3) for x in "rz" + "t" * transient})
         phase = f"{name}_kz*z{f' + {name}_kt*t' * transient} + {name}_ph"
         return f"{name}_0 + {name}_amp*cos({name}_kr*r)*sin({phase})"
 
     flow = [f"r*({even('U0', 0.3, 0.9)})", "0", even("U2", 0.3, 0.9)]
     fields = {"rho": even("rho", 2, 3), "U": flow, "p": even("p", 2, 3)}
-    return _problem(equations, fields, "r z" + " t" * transient, ranges, params, define, "cylindrical")
+    return _problem(
+        equations, fields, "r z" + " t" * transient, ranges, params, define, "cylindrical"
+    )
 
 
 def _axes(dim: int, transient: bool = False, least: int = 1) -> str:
@@ -213,8 +231,15 @@ def _problem(
     for name, (low, high) in ranges.items():
         generic.new(name, low, high)
     problem = manufacture(
-        equation, solution, params=generic.values, define=define, variables=variables, coordinates=coordinates
+        equation,
+        solution,
+        params=generic.values,
+        define=define,
+        variables=variables,
+        coordinates=coordinates,
     ).with_params(**overrides)
     # A value that the user has set is not drawn at random.
-    free = {name: span for name, span in (problem._ranges | ranges).items() if name not in overrides}
+    free = {
+        name: span for name, span in (problem._ranges | ranges).items() if name not in overrides
+    }
     return dataclasses.replace(problem, _ranges=free)

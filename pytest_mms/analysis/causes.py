@@ -116,4 +116,7 @@ def verdict(cause: str, seen: str, order: float = math.nan, fitted: Iterable[int
 
 def non_finite(errors: Iterable[float]) -> Verdict:
     finite = [math.isfinite(error) for error in errors]
-    return verdict("non-finite", f"The error is not finite on level {finite.index(False) + 1} of {len(finite)}.")
+    return verdict(
+        "non-finite",
+        f"The error is not finite on level {finite.index(False) + 1} of {len(finite)}.",
+    )

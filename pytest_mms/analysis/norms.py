@@ -52,7 +52,9 @@ def named_norms(choice: NormChoice | None) -> dict[str, Norm]:
             norms[item] = NORMS[item]
         elif callable(item):
             name = getattr(item, "__name__", "")
-            norms[name if name.isidentifier() and name not in norms else f"norm{len(norms) + 1}"] = item
+            norms[
+                name if name.isidentifier() and name not in norms else f"norm{len(norms) + 1}"
+            ] = item
         else:
             raise TypeError(f"a norm is a name or a function of (error, weights), got {item!r}")
     if not norms:

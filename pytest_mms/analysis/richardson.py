@@ -18,6 +18,7 @@ SAFETY = 1.25
 class Extrapolation:
     verdict: Verdict
     errors: Array  # the estimated error on each level
+    order: float | None = None  # of the finest three levels above round-off
     estimate: Array | None = None
     gci: float | None = None  # relative to the value on the finest fitted level
 
@@ -57,7 +58,7 @@ def extrapolate(
     estimate = values[k + 1] + (values[k + 1] - values[k]) * remainder
     size = math.sqrt(np.mean(np.abs(values[k + 1]) ** 2))
     gci = SAFETY * float(sizes[k] * remainder) / size if size else math.inf
-    return Extrapolation(result, errors, estimate, gci)
+    return Extrapolation(result, errors, p, estimate, gci)
 
 
 def _observed_order(h: Array, coarse: float, fine: float) -> float | None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -26,10 +27,11 @@ class Noise:
         for name, value in (("scale", scale), ("floor", floor)):
             if value is not None and not (isinstance(value, Real) and 0 <= value < math.inf):
                 raise ValueError(f"{name} must be a finite number, zero or more, got {value!r}")
-        if np.dtype(dtype).kind not in "fc":
+        precision: np.dtype[Any] = np.dtype(dtype)
+        if precision.kind not in "fc":
             raise ValueError(f"dtype must be a floating-point type, got {dtype!r}")
         # Errors are measured against double-precision data, so more digits do not help.
-        eps = max(float(np.finfo(np.dtype(dtype)).eps), float(np.finfo(float).eps))
+        eps = max(float(np.finfo(precision).eps), float(np.finfo(float).eps))
         return cls(eps, float(scale) if scale else None, float(floor or 0))
 
     def ceiling(self, conditioning: Array, errors: Array) -> Array:

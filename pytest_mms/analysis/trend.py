@@ -78,7 +78,7 @@ def _near_order(trend: _Trend, order: float, tol: float) -> str | None:
         if persists and (sinking or soaring):
             return "drifting"
         return "higher-order" if min(trend.fit, trend.limit) > order + tol else "converging"
-    close = order - 2 * tol <= last <= order + tol and trend.fit >= order - 4 * tol
+    close = order - 2 * tol <= last <= order + tol and trend.fit >= 0.8 * order
     return "converging" if close and change > 0 and trend.limit >= least else None
 
 

@@ -1,0 +1,25 @@
+"""The pytest plugin: options, hooks and fixtures. The only code that imports pytest.
+
+Every pytest run loads it, so it imports NumPy, SymPy and Hypothesis only once a study runs.
+"""
+
+import pytest
+
+from .fixtures import mms, mms_recorder
+from .options import Options, pytest_addoption
+from .reporting import Reporting
+from .running import Running
+
+__all__ = ["mms", "mms_recorder", "pytest_addoption", "pytest_configure"]
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line(
+        "markers",
+        "mms(order=None, levels=None, h=None, norm=None, tol=None, ...): defaults for the test's "
+        "convergence studies; the keywords are those of pytest_mms.assert_converges",
+    )
+    options = Options.read(config)
+    config.pluginmanager.register(Running(config, options), "mms-running")
+    if not hasattr(config, "workerinput"):  # under xdist, only the controller reports
+        config.pluginmanager.register(Reporting(config, options), "mms-reporting")

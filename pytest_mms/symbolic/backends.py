@@ -48,7 +48,9 @@ def function(backend: str, name: str, arity: int) -> Callable[..., Any]:
     elif backend == "math":
         found = _ON_NUMBERS.get(name) or getattr(math, name, None) or function("numpy", name, arity)
     else:
-        found = _ON_NUMBERS.get(name) or (mpmath.power if name == "pow" else _lambdified(name, arity, "mpmath"))
+        found = _ON_NUMBERS.get(name) or (
+            mpmath.power if name == "pow" else _lambdified(name, arity, "mpmath")
+        )
     return found
 
 
@@ -61,7 +63,9 @@ def plain_float(value: Any) -> float:
 def number(backend: str, value: Any) -> Any:
     """A SymPy or Python number in a backend's own type."""
     if backend == "mpmath":
-        return mpmath.mpmathify(value.evalf(mpmath.mp.dps) if isinstance(value, sympy.Basic) else value)
+        return mpmath.mpmathify(
+            value.evalf(mpmath.mp.dps) if isinstance(value, sympy.Basic) else value
+        )
     plain = complex(value) if isinstance(value, complex) or value is sympy.I else float(value)
     return np.asarray(plain)[()] if backend == "numpy" else plain
 

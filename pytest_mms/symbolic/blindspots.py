@@ -4,20 +4,33 @@ from .field import Field
 from .problem import Problem
 
 
+def term_fields(problem: Problem) -> list[tuple[str, str, Field]]:
+    """For each term, its equation's name, its text, and its share of the source."""
+    derivation, values = problem._derivation, [*problem.params.values()]
+    return [
+        (
+            name,
+            term.formula.text,
+            Field(derivation.derive(("term", name, i), {"term": share}.copy), values),
+        )
+        for name, terms in derivation.terms.items()
+        for i, (term, share) in enumerate(zip(terms, derivation.shares[name], strict=True))
+    ]
+
+
 def vanishing_terms(problem: Problem) -> list[str]:
     derivation = problem._derivation
-    found = []
-    for name, terms in derivation.terms.items():
-        if len(terms) == 1 and len(derivation.terms) > 1:
-            continue  # a constraint such as div(U): it is meant to vanish, and has no factor
-        for i, (term, share) in enumerate(zip(terms, derivation.shares[name], strict=True)):
-            expressions = derivation.derive(("term", name, i), {"term": share}.copy)
-            if _vanishes(Field(expressions, [*problem.params.values()]), derivation.kinked):
-                found.append(term.formula.text)
-    return found
+    # The lone term of a constraint, such as div(U), is meant to vanish.
+    lone = {
+        name for name, terms in derivation.terms.items() if len(terms) == 1 < len(derivation.terms)
+    }
+    terms = term_fields(problem)
+    return [
+        text for name, text, term in terms if name not in lone and vanishes(term, derivation.kinked)
+    ]
 
 
-def _vanishes(term: Field, kinked: bool) -> bool:
+def vanishes(term: Field, kinked: bool) -> bool:
     if kinked:  # it may be zero at the points tried and not elsewhere
         return all(entry == 0 for entry in term._expressions.entries["term"].flat)
     for start in (0.3141, 0.7823):

@@ -100,7 +100,9 @@ def divergence_free(variables: Names) -> Builder:
     kinds: dict[str, str | int] = dict.fromkeys(names, "trigonometric")
 
     def write(name: str, new: Coefficients) -> str:
-        parts = [_product(f"{name}{i}", new, kinds, (0.3, 0.9)) for i in range(1 if size == 2 else 3)]
+        parts = [
+            _product(f"{name}{i}", new, kinds, (0.3, 0.9)) for i in range(1 if size == 2 else 3)
+        ]
         return f"curl({parts[0]})" if size == 2 else f"curl([{', '.join(parts)}])"
 
     return Builder(write)
@@ -124,7 +126,9 @@ def _product(
 def _factor(name: str, new: Coefficients, x: str, kind: str | int) -> str:
     degrees = {"constant": 0, "linear": 1}
     if kind == "trigonometric":
-        return f"sin({new.new(f'{name}_k{x}', 1.3, 3.0)}*{x} + {new.new(f'{name}_ph{x}', 0.2, 1.2)})"
+        return (
+            f"sin({new.new(f'{name}_k{x}', 1.3, 3.0)}*{x} + {new.new(f'{name}_ph{x}', 0.2, 1.2)})"
+        )
     if kind == "exponential":
         return f"exp({new.new(f'{name}_k{x}', 0.4, 1.4)}*{x})"
     degree = kind if isinstance(kind, int) else degrees.get(kind, -1)

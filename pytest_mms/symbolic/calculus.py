@@ -52,7 +52,9 @@ class Calculus:
             raise mismatch("div", "a vector or tensor (rank 1 or more)", a)
         self._check("div", a)
         axes = range(len(self.axes))
-        return build(a.shape[:-1], lambda *i: sympy.Add(*(self._partial(a, (*i, j), j) for j in axes)))
+        return build(
+            a.shape[:-1], lambda *i: sympy.Add(*(self._partial(a, (*i, j), j) for j in axes))
+        )
 
     def laplacian(self, a: Tensor) -> Tensor:
         self._check("laplacian", a)

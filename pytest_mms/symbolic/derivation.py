@@ -22,7 +22,9 @@ class Derivation:
     def __init__(self, statement: Statement, values: Mapping[str, complex]) -> None:
         """`values` serve only to look for jumps, which needs numbers."""
         self.statement = statement
-        self.params = tuple(symbol(name) if real else sympy.Symbol(name) for name, real in statement.params)
+        self.params = tuple(
+            symbol(name) if real else sympy.Symbol(name) for name, real in statement.params
+        )
         self.terms = {name: terms(source) for name, source in statement.equations}
         self.formulas = {
             name: formula(source) for name, source in statement.solutions + statement.definitions
@@ -43,11 +45,15 @@ class Derivation:
 
     @cached_property
     def scope(self) -> Scope:
-        return self._scope(lambda atom: atom, Differentiator(partial(find_jump, params=self._samples)))
+        return self._scope(
+            lambda atom: atom, Differentiator(partial(find_jump, params=self._samples))
+        )
 
     @cached_property
     def exact(self) -> Expressions:
-        return self.expressions({name: self.scope.lookup(name) for name, _ in self.statement.solutions})
+        return self.expressions(
+            {name: self.scope.lookup(name) for name, _ in self.statement.solutions}
+        )
 
     @cached_property
     def shares(self) -> dict[str, list[Tensor]]:
@@ -66,7 +72,9 @@ class Derivation:
             for name, shares in self.shares.items()
         }
         entries = {
-            name: algebra.add([algebra.outer(scalar(w), s) for w, s in zip(weights[name], shares, strict=True)])
+            name: algebra.add(
+                [algebra.outer(scalar(w), s) for w, s in zip(weights[name], shares, strict=True)]
+            )
             for name, shares in self.shares.items()
         }
         return self.expressions(entries, *(w for each in weights.values() for w in each))

@@ -51,7 +51,12 @@ class Differentiator:
             return Add(*(Mul(*args[:i], d, *args[i + 1 :]) for i, d in inner.items()))
         if f.is_Pow:
             base, n = args
-            return Add(*(f * sympy.log(base) * d if i else n * base ** (n - 1) * d for i, d in inner.items()))
+            return Add(
+                *(
+                    f * sympy.log(base) * d if i else n * base ** (n - 1) * d
+                    for i, d in inner.items()
+                )
+            )
         if isinstance(f, (sympy.re, sympy.im, sympy.conjugate)):
             return f.func(inner[0], evaluate=False)
         if isinstance(f, sympy.arg):

@@ -11,13 +11,17 @@ from .kernel import Array, Bound
 _BLOCK = 8192
 
 
-def evaluate(kernel: Bound, points: Sequence[Array], shapes: Sequence[tuple[int, ...]]) -> list[Array]:
+def evaluate(
+    kernel: Bound, points: Sequence[Array], shapes: Sequence[tuple[int, ...]]
+) -> list[Array]:
     """One array for each of `shapes`, which the kernel's results fill in order."""
     shape = np.broadcast_shapes(*(axis.shape for axis in points))
     if math.prod(shape) <= _BLOCK:
         blocks: Iterator[tuple[slice, ...]] = iter([()])
     else:
-        points = [_compress(axis.reshape((1,) * (len(shape) - axis.ndim) + axis.shape)) for axis in points]
+        points = [
+            _compress(axis.reshape((1,) * (len(shape) - axis.ndim) + axis.shape)) for axis in points
+        ]
         blocks = _blocks(shape)
     ends = list(itertools.accumulate(map(math.prod, shapes)))
     groups = list(map(slice, [0, *ends], ends))
@@ -26,10 +30,12 @@ def evaluate(kernel: Bound, points: Sequence[Array], shapes: Sequence[tuple[int,
         results = kernel(*(_part(axis, block) for axis in points))
         if not outputs:
             dtypes = [np.result_type(float, *results[group]) for group in groups]
-            outputs = [np.empty((g.stop - g.start, *shape), d) for g, d in zip(groups, dtypes, strict=True)]
+            outputs = [
+                np.empty((g.stop - g.start, *shape), d) for g, d in zip(groups, dtypes, strict=True)
+            ]
         for output, group in zip(outputs, groups, strict=True):
             for row, result in enumerate(results[group]):
-                output[(row, *block)] = result
+                output[row, ...][block] = result
     return [output.reshape(own + shape) for output, own in zip(outputs, shapes, strict=True)]
 
 

@@ -34,7 +34,12 @@ class Kernel:
                 raise ValueError(f"the result depends on {atom}: add it to variables=")
 
         steps, outputs = render(
-            program, lambda leaf: names[leaf.atom], self._template, "t{}".format, width=400, hoist=True
+            program,
+            lambda leaf: names[leaf.atom],
+            self._template,
+            "t{}".format,
+            width=400,
+            hoist=True,
         )
         source = [
             f"def bind(accept, {', '.join([*self._calls.values(), *constants.values()])}):",

@@ -8,7 +8,9 @@ import mpmath
 from .kernel import Kernel
 
 
-def precise(kernel: Kernel, params: Sequence[complex], point: Sequence[Any], digits: int) -> list[Any]:
+def precise(
+    kernel: Kernel, params: Sequence[complex], point: Sequence[Any], digits: int
+) -> list[Any]:
     with mpmath.workdps(digits):
         return list(kernel.bind("mpmath", params)(*map(mpmath.mpmathify, point)))
 

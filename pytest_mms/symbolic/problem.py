@@ -13,7 +13,7 @@ from .builders import Names
 from .derivation import Derivation
 from .field import Field
 from .formula import formula, frozen
-from .statement import Statement, kinds, number, state
+from .statement import Statement, kinds, number, reach, state
 from .syntax import canonical
 
 # Lets the copies that a worker process unpickles, one for each level, share their derivation.
@@ -64,7 +64,9 @@ class Problem:
     @property
     def terms(self) -> tuple[str, ...]:
         """The top-level summands of the equations, as they were written."""
-        return tuple(term.formula.text for terms in self._derivation.terms.values() for term in terms)
+        return tuple(
+            term.formula.text for terms in self._derivation.terms.values() for term in terms
+        )
 
     @cached_property
     def exact(self) -> Field:
@@ -117,7 +119,10 @@ class Problem:
                 raise ValueError(unknown("parameter", name, changed))
             changed[canonical(name)] = number(name, value)
         derivation = self._derivation
-        if any(real and isinstance(changed[name], complex) for name, real in derivation.statement.params):
+        if any(
+            real and isinstance(changed[name], complex)
+            for name, real in derivation.statement.params
+        ):
             # What was derived for a real parameter need not hold for a complex one.
             statement = dataclasses.replace(derivation.statement, params=kinds(changed))
             derivation = Derivation(statement, changed)
@@ -151,19 +156,34 @@ class Problem:
         """
         return export.code(self._exported(), language, prefix)
 
+    def _inline(self, expr: Any, language: str) -> str:
+        """One scalar expression on one line, with the parameters' values written in."""
+        return export.expression(self._exported(), expr.xreplace(self._weight_values), language)
+
+    @property
+    def _weight_values(self) -> dict[Any, Any]:
+        symbols = self.source._expressions.params[len(self._values) :]
+        return {
+            symbol: frozen(weight) for symbol, weight in zip(symbols, self._weights, strict=True)
+        }
+
     def _exported(self) -> export.Exported:
-        derivation = self._derivation
-        source = self.source._expressions
-        weights = dict(zip(source.params[len(self._values) :], self._weights, strict=True))
-        return export.Exported(
-            derivation,
-            self._values,
-            {name: algebra.each(lambda e: e.xreplace(weights), f) for name, f in source.entries.items()},
-        )
+        weights, entries = self._weight_values, self.source._expressions.entries
+        source = {
+            name: algebra.each(lambda e: e.xreplace(weights), f) for name, f in entries.items()
+        }
+        return export.Exported(self._derivation, self._values, source)
 
     @property
     def _fields(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self._derivation.statement.solutions)
+
+    def _depends_on(self, expressions: Sequence[str]) -> set[str]:
+        defined = {
+            name: self._derivation.formulas[name]
+            for name, _ in self._derivation.statement.definitions
+        }
+        return reach(map(formula, expressions), defined)
 
     @cached_property
     def _made(self) -> dict[Any, Field]:
@@ -183,7 +203,9 @@ class Problem:
         return _restore, (self._derivation.statement, self._values, self._ranges, self._weights)
 
     def __repr__(self) -> str:
-        equations = "; ".join(" ".join(str(e).split()) for _, e in self._derivation.statement.equations)
+        equations = "; ".join(
+            " ".join(str(e).split()) for _, e in self._derivation.statement.equations
+        )
         values = ", ".join(f"{name}={value!r}" for name, value in self._values.items())
         return f"<Problem {equations}{' with ' * bool(values)}{values}>"
 

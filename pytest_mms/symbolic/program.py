@@ -9,7 +9,14 @@ from typing import Any
 import sympy
 from sympy import S
 
-_RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
+_RECIPROCALS = {
+    "cot": "tan",
+    "sec": "cos",
+    "csc": "sin",
+    "coth": "tanh",
+    "sech": "cosh",
+    "csch": "sinh",
+}
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 _LOGICAL = COMPARISONS | {"And", "Or", "Not"}
 
@@ -70,7 +77,9 @@ class Program:
         if isinstance(e, sympy.ITE):
             return self._lower(e.to_nnf())
         if isinstance(e, (sympy.sign, sympy.Heaviside)):
-            below, at_zero = (S.NegativeOne, S.Zero) if e.func is sympy.sign else (S.Zero, e.args[1])
+            below, at_zero = (
+                (S.NegativeOne, S.Zero) if e.func is sympy.sign else (S.Zero, e.args[1])
+            )
             return self._pieces([(S.One, e.args[0] > 0), (below, e.args[0] < 0), (at_zero, S.true)])
         if not (e.is_Function or e.is_Relational or isinstance(e, (sympy.Max, sympy.Min))):
             raise ValueError(f"cannot evaluate {type(e).__name__} numerically, in {e}")

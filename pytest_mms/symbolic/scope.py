@@ -90,7 +90,9 @@ class Scope:
     def call(self, name: str, args: list[Tensor]) -> Tensor:
         if name in FUNCTIONS:
             return scalar(apply(name, FUNCTIONS[name], [algebra.as_scalar(name, a) for a in args]))
-        operator: Callable[..., Tensor] = getattr(algebra if name in _ALGEBRA else self.calculus, name)
+        operator: Callable[..., Tensor] = getattr(
+            algebra if name in _ALGEBRA else self.calculus, name
+        )
         takes = len(inspect.signature(operator).parameters)
         if len(args) != takes:
             raise ValueError(f"{name} takes {takes} argument(s), got {len(args)}")

@@ -22,7 +22,9 @@ def find_jump(
     switches |= {step.args[0] for step in f.atoms(sympy.sign, sympy.Heaviside)}
     for switch in sorted((s for s in switches if s.has(x)), key=str):
         others = sorted(f.free_symbols - {x} - set(params), key=str)
-        kernel = Kernel([switch, f], [x, *others], list(params)).bind("numpy", list(params.values()))
+        kernel = Kernel([switch, f], [x, *others], list(params)).bind(
+            "numpy", list(params.values())
+        )
         for base in (0.013, 0.13, 0.37, 0.61, 1.7, -0.43):
             at = [np.float64(base * (1 + 0.17 * i)) for i in range(len(others))]
             with np.errstate(all="ignore"):

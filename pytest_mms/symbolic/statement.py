@@ -53,7 +53,7 @@ def state(
         raise ValueError("the dict of equations is empty")
     defined = {name: formula(source) for name, source in definitions.items()}
     mentions = {
-        name: _reach((term.formula for term in terms(source)), defined)
+        name: reach((term.formula for term in terms(source)), defined)
         for name, source in equations.items()
     }
     axes = (*AXES[coordinates], "t") if variables is None else variable_names(variables)
@@ -77,11 +77,13 @@ def state(
         equations = {next(name for name in solutions if name in mentions[""]): equations[""]}
 
     if variables is None:
-        used = _reach([*map(formula, solutions.values()), *defined.values()], defined)
+        used = reach([*map(formula, solutions.values()), *defined.values()], defined)
         used = used.union(*mentions.values(), () if coordinates == "cartesian" else {"r"})
         axes = tuple(x for x in axes if x in used - {*values, *definitions, *solutions})
     elif coordinates != "cartesian" and (strangers := set(axes) - {*AXES[coordinates], "t"}):
-        raise ValueError(unknown(f"{coordinates} variable", min(strangers), [*AXES[coordinates], "t"]))
+        raise ValueError(
+            unknown(f"{coordinates} variable", min(strangers), [*AXES[coordinates], "t"])
+        )
     _check_distinct(params=values, define=definitions, solution=solutions, variables=axes)
     statement = Statement(
         tuple(equations.items()),
@@ -101,7 +103,7 @@ def kinds(params: Mapping[str, complex]) -> tuple[tuple[str, bool], ...]:
 def number(name: str, value: Any) -> complex:
     """A parameter's value as a built-in int, float or complex."""
     try:
-        if isinstance(value, str | bytes) or getattr(value, "ndim", 0):
+        if isinstance(value, str | bytes) or getattr(value, "shape", None):
             raise TypeError
         result = complex(value)
     except TypeError:
@@ -121,7 +123,7 @@ def _named(argument: str, mapping: Mapping[Any, Any] | None) -> dict[str, Any]:
     return {canonical(str(name)): value for name, value in (mapping or {}).items()}
 
 
-def _reach(formulas: Iterable[Formula], defined: Mapping[str, Formula]) -> set[str]:
+def reach(formulas: Iterable[Formula], defined: Mapping[str, Formula]) -> set[str]:
     """The names that formulas mention, directly or through definitions."""
     names: set[str] = set()
     pending = list(formulas)

@@ -66,7 +66,9 @@ class TextFormula:
 
     def summands(self) -> list["TextFormula"]:
         return [
-            TextFormula(self.parsed, node, isinstance(op, ast.Sub), len(chain(node, ast.Add, ast.Sub)) > 1)
+            TextFormula(
+                self.parsed, node, isinstance(op, ast.Sub), len(chain(node, ast.Add, ast.Sub)) > 1
+            )
             for op, node in chain(self.node, ast.Add, ast.Sub)
         ]
 
@@ -91,7 +93,9 @@ class _Reader:
 
     def _form(self, node: ast.expr) -> Tensor:
         match node:
-            case ast.Constant(int() | float() | complex() as number) if not isinstance(number, bool):
+            case ast.Constant(int() | float() | complex() as number) if not isinstance(
+                number, bool
+            ):
                 return scalar(bounded(sympy.sympify(number)))
             case ast.Name(name):
                 return self.scope.lookup(name)
@@ -101,7 +105,9 @@ class _Reader:
                 return algebra.negate(self.value(operand))
             case ast.BinOp(_, ast.Add() | ast.Sub() as sign, _):
                 terms = [
-                    algebra.negate(self.value(term)) if isinstance(op, ast.Sub) else self.value(term)
+                    algebra.negate(self.value(term))
+                    if isinstance(op, ast.Sub)
+                    else self.value(term)
                     for op, term in chain(node, ast.Add, ast.Sub)
                 ]
                 return algebra.add(terms, "-" if isinstance(sign, ast.Sub) else "+")
@@ -129,7 +135,9 @@ class _Reader:
                 if factor.ndim:
                     raise algebra.mismatch("'/'", "a scalar divisor", product, factor)
                 factor = scalar(bounded(1 / factor[()]))
-            product = (algebra.dot if isinstance(op, ast.MatMult) else algebra.multiply)(product, factor)
+            product = (algebra.dot if isinstance(op, ast.MatMult) else algebra.multiply)(
+                product, factor
+            )
             each(bounded, product)
         return product
 
@@ -191,7 +199,9 @@ class _Reader:
                 links = zip(ops, sides, sides[1:], strict=False)
                 return sympy.And(*(_ORDERINGS[type(op)](a, b) for op, a, b in links))
             case ast.BoolOp(op, values):
-                return (sympy.And if isinstance(op, ast.And) else sympy.Or)(*map(self._condition, values))
+                return (sympy.And if isinstance(op, ast.And) else sympy.Or)(
+                    *map(self._condition, values)
+                )
             case ast.BinOp(a, ast.BitAnd() | ast.BitOr() as sign, b):
                 join = sympy.And if isinstance(sign, ast.BitAnd) else sympy.Or
                 return join(self._condition(a), self._condition(b))

@@ -7,19 +7,28 @@ _MATH = """fabs fmax fmin pow erf erfc tgamma lgamma cbrt ceil floor round trunc
     gamma j0 j1 jn y0 y1 yn cabs carg creal cimag conj cpow cproj"""
 _FUNCTIONS = [*ELEMENTARY, *(f"c{name}" for name in ELEMENTARY), *_MATH.split()]
 # Parameters are global, so they also must not take the place of a common library symbol.
-_OTHERS = """auto break case char const continue default do double else enum extern float for goto if
-    inline int long register restrict return short signed sizeof static struct switch typedef union
-    unsigned void volatile while asm typeof and or not xor bitand bitor compl bool catch class concept
-    constexpr decltype delete explicit export false friend mutable namespace new noexcept nullptr
-    operator private protected public requires template this throw true try typeid typename using
-    virtual std main I complex imaginary NAN INFINITY HUGE NULL EOF M_PI M_E errno signgam isnan isinf
-    isfinite signbit linux unix abs div time clock index rand random signal read write open close exit
-    free malloc printf puts system select step link sleep pause remove stdin stdout stderr"""
-_RESERVED = frozenset([*_OTHERS.split(), *(name + end for name in _FUNCTIONS for end in ("", "f", "l"))])
+_OTHERS = """auto break case char const continue default do double else enum extern float for goto
+    if inline int long register restrict return short signed sizeof static struct switch typedef
+    union unsigned void volatile while asm typeof and or not xor bitand bitor compl bool catch
+    class concept constexpr decltype delete explicit export false friend mutable namespace new
+    noexcept nullptr operator private protected public requires template this throw true try typeid
+    typename using virtual std main I complex imaginary NAN INFINITY HUGE NULL EOF M_PI M_E errno
+    signgam isnan isinf isfinite signbit linux unix abs div time clock index rand random signal
+    read write open close exit free malloc printf puts system select step link sleep pause remove
+    stdin stdout stderr"""
+_RESERVED = frozenset(
+    [*_OTHERS.split(), *(name + end for name in _FUNCTIONS for end in ("", "f", "l"))]
+)
 
 _REAL = {name: name for name in (*ELEMENTARY, "pow", "erf", "erfc")}
 _REAL |= {"Abs": "fabs", "Max": "fmax", "Min": "fmin", "gamma": "tgamma"}
-_LOGIC = {"where": "{} ? {} : {}", "And": "{} && {}", "Or": "{} || {}", "Not": "!({})", **comparisons()}
+_LOGIC = {
+    "where": "{} ? {} : {}",
+    "And": "{} && {}",
+    "Or": "{} || {}",
+    "Not": "!({})",
+    **comparisons(),
+}
 
 C = Dialect(
     "C",
@@ -29,13 +38,19 @@ C = Dialect(
         **_REAL,
         **_LOGIC,
         **{f"c:{name}": f"c{name}" for name in (*ELEMENTARY, "pow")},
-        **{"c:Abs": "cabs", "re": "creal", "im": "cimag", "arg": "carg", "conjugate": "conj"},
+        "c:Abs": "cabs",
+        "re": "creal",
+        "im": "cimag",
+        "arg": "carg",
+        "conjugate": "conj",
     },
 )
 CPP = Dialect(
     "C++",
     _RESERVED,
-    lambda z: f"std::complex<double>({z.real!r}, {z.imag!r})" if isinstance(z, complex) else repr(z),
+    lambda z: (
+        f"std::complex<double>({z.real!r}, {z.imag!r})" if isinstance(z, complex) else repr(z)
+    ),
     {
         **{op: f"std::{name}" for op, name in _REAL.items()},
         **_LOGIC,
@@ -52,10 +67,10 @@ def write(unit: Unit) -> list[str]:
     cpp = unit.dialect is CPP
     types = {"real": "double", "logical": "int"}
     types["complex"] = "std::complex<double>" if cpp else "double complex"
-    body = [
-        f"{types['complex' if isinstance(value, complex) else 'real']} {name} = {unit.dialect.number(value)};"
-        for name, value in unit.params.items()
-    ]
+    body = []
+    for name, value in unit.params.items():
+        kind = "complex" if isinstance(value, complex) else "real"
+        body.append(f"{types[kind]} {name} = {unit.dialect.number(value)};")
     for routine in unit.routines():
         body += ["", *_function(routine, unit.arguments, types)]
     headers = ["cmath" if cpp else "math.h"]

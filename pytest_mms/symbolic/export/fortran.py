@@ -9,8 +9,8 @@ from .unit import BANNER, ELEMENTARY, Dialect, Routine, Unit, comparisons
 _TYPES = {"real": "real(8)", "complex": "complex(8)", "logical": "logical"}
 _FUNCTIONS = {name: name for name in (*ELEMENTARY, "erf", "erfc", "gamma")}
 _FUNCTIONS |= {"Abs": "abs", "Max": "max", "Min": "min", "im": "aimag", "conjugate": "conjg"}
-_OTHERS = """real cmplx merge int nint kind unused complex integer logical if do end module program use
-    function subroutine contains implicit none pure elemental intent in data type result"""
+_OTHERS = """real cmplx merge int nint kind unused complex integer logical if do end module program
+    use function subroutine contains implicit none pure elemental intent in data type result"""
 
 
 def _number(z: complex) -> str:
@@ -55,11 +55,17 @@ def write(unit: Unit) -> list[str]:
 def _procedure(routine: Routine, arguments: list[str]) -> list[str]:
     shape, kind = routine.tensor.shape, _TYPES[routine.kind]
     if shape:
-        what, head = "subroutine", f"pure subroutine {routine.name}({', '.join([*arguments, 'out'])})"
+        what, head = (
+            "subroutine",
+            f"pure subroutine {routine.name}({', '.join([*arguments, 'out'])})",
+        )
         result = f"{kind}, intent(out) :: out({', '.join(map(str, shape))})"
         targets = [f"out({', '.join(str(i + 1) for i in index)})" for index in np.ndindex(shape)]
     else:
-        what, head = "function", f"elemental function {routine.name}({', '.join(arguments)}) result(out)"
+        what, head = (
+            "function",
+            f"elemental function {routine.name}({', '.join(arguments)}) result(out)",
+        )
         result, targets = f"{kind} :: out", ["out"]
     body = [
         *(f"real(8), intent(in) :: {name}" for name in arguments),
@@ -74,4 +80,6 @@ def _procedure(routine: Routine, arguments: list[str]) -> list[str]:
 
 def _continued(line: str) -> str:
     """Keep under 132 columns. With an ampersand on both sides a line may break anywhere."""
-    return "&\n      &".join(textwrap.wrap(line, 110, drop_whitespace=False, break_on_hyphens=False))
+    return "&\n      &".join(
+        textwrap.wrap(line, 110, drop_whitespace=False, break_on_hyphens=False)
+    )

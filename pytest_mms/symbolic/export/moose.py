@@ -22,8 +22,15 @@ MOOSE = Dialect(
     _number,
     {
         **{name: name for name in ELEMENTARY},
-        **{"Abs": "abs", "Max": "max", "Min": "min", "pow": "{}^{}", "where": "if"},
-        **{"And": "{} & {}", "Or": "{} | {}", "Not": "(!({}))", **comparisons(equal="=")},
+        "Abs": "abs",
+        "Max": "max",
+        "Min": "min",
+        "pow": "{}^{}",
+        "where": "if",
+        "And": "{} & {}",
+        "Or": "{} | {}",
+        "Not": "(!({}))",
+        **comparisons(equal="="),
     },
     axes=("x", "y", "z"),
 )
@@ -31,7 +38,9 @@ MOOSE = Dialect(
 
 def write(unit: Unit) -> list[str]:
     lines = [f"# {BANNER}"]
-    lines += [f"# {unit.names[x]} stands for {x}." for x in unit.variables if unit.names[x] != x.name]
+    lines += [
+        f"# {unit.names[x]} stands for {x}." for x in unit.variables if unit.names[x] != x.name
+    ]
     lines.append("[Functions]")
     for name, tensor in unit.tensors():
         for index in np.ndindex(tensor.shape):

@@ -38,7 +38,9 @@ def _function(routine: Routine, arguments: list[str]) -> list[str]:
         dtype = "complex" if routine.kind == "complex" else "float"
         body += ["if out is None:", f"    out = np.empty({shape} + {points}, {dtype})"]
         indices = ("".join(f"[{i}]" for i in index) for index in np.ndindex(shape))
-        body += [f"out{index} = {text}" for index, text in zip(indices, routine.results, strict=True)]
+        body += [
+            f"out{index} = {text}" for index, text in zip(indices, routine.results, strict=True)
+        ]
         body.append("return out")
     else:
         padding = f" + np.zeros({points})" if routine.unused else ""

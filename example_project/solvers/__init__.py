@@ -1,0 +1,1 @@
+"""Small solvers. They know nothing of pytest-mms; a `bug` argument plants a known defect."""

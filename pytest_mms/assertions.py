@@ -1,0 +1,172 @@
+"""The assertions. An argument left at None comes from the `mms` markers, then the ini file."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from .analysis.norms import NormChoice
+from .study.claims import discrete_study, exact_study, spectral_study
+from .study.context import current, current_example
+from .study.convergence import order_study, table_study
+from .study.result import ConvergenceError, Study
+from .study.self_convergence import self_study
+from .study.settings import NAMES, Settings
+
+Order = float | Mapping[str, float]
+Sizes = Sequence[float] | Callable[[Any], float]
+
+
+def assert_converges(
+    solver: Callable[..., Any],
+    problem: Any = None,
+    *,
+    order: Order | None = None,
+    levels: Iterable[Any] | None = None,
+    h: Sizes | None = None,
+    norm: NormChoice | None = None,
+    tol: float | None = None,
+    strict: bool | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    name: str | None = None,
+    explain: bool | None = None,
+    executor: Executor | None = None,
+    up_to_constant: str | Sequence[str] | None = None,
+) -> Study:
+    """Assert that the error of `solver(problem, level)` falls as h**order.
+
+    The solver returns `(x, u)`, a `Solution`, an error that it measured, or a dict of these.
+    With no problem it is called as `solver(level)`.
+
+    order: a number, or a dict by quantity, norm or "quantity, norm".
+    levels: rising cell counts or falling sizes; by default a ladder that doubles.
+    h: the mesh sizes, as a list or a function of the level, where the levels do not imply them.
+    norm: "L2" (the default), "L1", "Linf", a function of (error, weights), or a list.
+    tol: how far the order may fall short. strict: also fail an order that is too high.
+    floor: an absolute error that is known to be noise. scale: the size of the exact solution.
+    name: tells the studies of one test apart. explain: whether to look for the bug on a failure.
+    executor: runs the levels side by side. up_to_constant: fields whose mean is not compared.
+    """
+    __tracebackhide__ = True
+    return _passing(order_study(solver, problem, _settings(locals())))
+
+
+def run_study(
+    solver: Callable[..., Any],
+    problem: Any = None,
+    *,
+    order: Order | None = None,
+    levels: Iterable[Any] | None = None,
+    h: Sizes | None = None,
+    norm: NormChoice | None = None,
+    tol: float | None = None,
+    strict: bool | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    name: str | None = None,
+    explain: bool | None = None,
+    executor: Executor | None = None,
+    up_to_constant: str | Sequence[str] | None = None,
+) -> Study:
+    """`assert_converges` without raising: look at the result's `passed`."""
+    __tracebackhide__ = True
+    return order_study(solver, problem, _settings(locals()))
+
+
+def assert_order(
+    h: ArrayLike,
+    errors: ArrayLike | Mapping[str, ArrayLike],
+    order: Order | None = None,
+    *,
+    tol: float | None = None,
+    strict: bool | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    dtype: DTypeLike = "float64",
+    name: str | None = None,
+) -> Study:
+    """Assert that errors already measured, one list or a dict of lists, fall as h**order."""
+    __tracebackhide__ = True
+    return _passing(table_study(h, errors, _settings(locals()), dtype))
+
+
+def assert_exact(
+    solver: Callable[..., Any],
+    problem: Any = None,
+    *,
+    levels: Iterable[Any] | None = None,
+    norm: NormChoice | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    name: str | None = None,
+    executor: Executor | None = None,
+    up_to_constant: str | Sequence[str] | None = None,
+) -> Study:
+    """Assert that the error is round-off on every level. A bare number has the scale 1."""
+    __tracebackhide__ = True
+    return _passing(exact_study(solver, problem, _settings(locals())))
+
+
+def assert_spectral(
+    solver: Callable[..., Any],
+    problem: Any = None,
+    *,
+    levels: Iterable[Any] | None = None,
+    norm: NormChoice | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    name: str | None = None,
+    executor: Executor | None = None,
+    up_to_constant: str | Sequence[str] | None = None,
+) -> Study:
+    """Assert that the error falls as exp(-rate * level). The result's `order` is the rate."""
+    __tracebackhide__ = True
+    return _passing(spectral_study(solver, problem, _settings(locals())))
+
+
+def assert_self_converges(
+    solver: Callable[[Any], Any],
+    *,
+    order: Order | None = None,
+    levels: Iterable[Any] | None = None,
+    h: Sizes | None = None,
+    tol: float | None = None,
+    strict: bool | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    name: str | None = None,
+    executor: Executor | None = None,
+) -> Study:
+    """Assert that `solver(level)`, a functional or samples at fixed points, converges at `order`.
+
+    This cannot show that it converges to the right value. The result has `estimate` and `gci`.
+    """
+    __tracebackhide__ = True
+    return _passing(self_study(solver, _settings(locals())))
+
+
+def assert_discrete_solution(
+    operator: Any,
+    solve: Callable[[Any], Any],
+    values: ArrayLike,
+    *,
+    floor: float | None = None,
+    scale: float | None = None,
+    name: str | None = None,
+) -> Study:
+    """Assert that `solve(operator @ values)` gives `values` back. `operator` may be a function."""
+    __tracebackhide__ = True
+    return _passing(discrete_study(operator, solve, values, _settings(locals())))
+
+
+def _settings(arguments: Mapping[str, Any]) -> Settings:
+    return current().settings.overridden({key: arguments[key] for key in NAMES if key in arguments})
+
+
+def _passing(study: Study) -> Study:
+    __tracebackhide__ = True
+    if not study.passed:
+        raise ConvergenceError(study, drawn=current_example() is not None)
+    return study

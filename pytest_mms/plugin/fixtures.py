@@ -1,0 +1,88 @@
+"""The fixtures. They hold no state of their own, but look at the running test.
+
+That lets them have session scope, which Hypothesis asks of any fixture under @given.
+"""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+import pytest
+
+from .._names import unknown
+from ..study.context import Context, current
+from ..study.settings import NAMES
+
+_HELPERS = (
+    "assert_converges",
+    "assert_discrete_solution",
+    "assert_exact",
+    "assert_order",
+    "assert_self_converges",
+    "assert_spectral",
+    "command",
+    "judge",
+    "manufacture",
+    "run_study",
+)
+
+
+@dataclass
+class RunningTest(Context):
+    rows: list[tuple[Any, dict[str, Any]]] = field(default_factory=list)
+
+    def judge_rows(self) -> None:
+        """Judge what `mms_recorder` was given, and start afresh."""
+        __tracebackhide__ = True
+        from ..assertions import assert_order
+
+        rows, self.rows = self.rows, []
+        assert_order(
+            [h for h, _ in rows], {name: [row[name] for _, row in rows] for name in rows[0][1]}
+        )
+
+
+class Helpers:
+    """The package's functions as methods, and the test's settings as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _HELPERS:
+            return getattr(import_module("pytest_mms"), name)
+        if name in NAMES:
+            return getattr(current().settings, name)
+        raise AttributeError(unknown("attribute", name, [*_HELPERS, *NAMES]))
+
+    def __dir__(self) -> list[str]:
+        return [*_HELPERS, *NAMES]
+
+    def __repr__(self) -> str:
+        return "<mms>"
+
+
+class Recorder:
+    def add(self, h: float, error: float | None = None, **errors: float) -> None:
+        """Record one level: `add(h, error)` or `add(h, L2=..., H1=...)`."""
+        __tracebackhide__ = True
+        test = current()
+        assert isinstance(test, RunningTest)
+        row = errors if error is None else {"error": error, **errors}
+        if not row:
+            raise TypeError("add() needs an error: add(h, error) or add(h, L2=..., H1=...)")
+        if test.rows and row.keys() != test.rows[0][1].keys():
+            raise ValueError(f"got {list(row)} here but {list(test.rows[0][1])} on the first level")
+        test.rows.append((h, row))
+
+    def __repr__(self) -> str:
+        return "<mms_recorder>"
+
+
+@pytest.fixture(scope="session")
+def mms() -> Helpers:
+    """The helpers of pytest-mms as methods, and the test's settings, such as `mms.order`."""
+    return Helpers()
+
+
+@pytest.fixture(scope="session")
+def mms_recorder() -> Recorder:
+    """Collects `add(h, error)` from a loop of your own, and judges them when the test body ends."""
+    return Recorder()

@@ -1,0 +1,136 @@
+"""Flags and ini keys."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from ..study.context import BUDGET
+from ..study.settings import Settings
+
+REPORTS = ("json", "markdown", "html")
+_SUMMARIES = ("auto", "full", "short", "none")
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    flag = parser.getgroup("mms", "order of accuracy (pytest-mms)").addoption
+    flag(
+        "--mms-summary", choices=_SUMMARIES, help="tables for all studies, for failures, or nothing"
+    )
+    flag(
+        "--mms-deepen",
+        type=int,
+        default=0,
+        metavar="K",
+        help="add K levels to every ladder that can be continued",
+    )
+    flag(
+        "--mms-explain",
+        choices=("on", "off"),
+        help="look for the bug when a study fails (default: on)",
+    )
+    flag("--mms-baseline", metavar="PATH", help="the baseline file (default: mms-baseline.json)")
+    flag("--mms-update-baseline", action="store_true", help="record the passing studies in it")
+    flag("--mms-require-baseline", action="store_true", help="fail a study that has no entry in it")
+    flag(
+        "--mms-prune-baseline",
+        action="store_true",
+        help="remove its stale entries after a full run",
+    )
+    for report in REPORTS:
+        flag(f"--mms-{report}", metavar="PATH", help=f"write the studies as {report}")
+
+    ini = parser.addini
+    ini("mms_order", "the expected order, where no marker or call gives one", "float", None)
+    ini(
+        "mms_tol",
+        "how far an order may fall short (default: 0.1, or 5% of a high one)",
+        "float",
+        None,
+    )
+    ini("mms_floor", "an absolute error that is known to be noise", "float", None)
+    ini("mms_norm", "the default norms, separated by spaces (default: L2)", default="")
+    ini("mms_strict", "also fail an order that is too high", "bool", False)
+    ini("mms_explain", "look for the bug when a study fails", "bool", True)
+    ini(
+        "mms_budget",
+        "the most seconds that an extra level may be predicted to take",
+        "float",
+        BUDGET,
+    )
+    ini("mms_summary", "the default of --mms-summary", default="auto")
+    ini("mms_baseline", "the baseline file, relative to the root directory", default="")
+    ini("mms_max_order_drop", "how far an order may drop below the baseline", "float", 0.05)
+    ini(
+        "mms_max_error_growth",
+        "the factor by which an error may exceed the baseline",
+        "float",
+        1.25,
+    )
+
+
+@dataclass(frozen=True)
+class Options:
+    settings: Settings
+    summary: str
+    deepen: int
+    may_explain: bool
+    budget: float
+    reports: dict[str, Path]
+    baseline: Path
+    baseline_named: bool
+    update: bool
+    require: bool
+    prune: bool
+    max_order_drop: float
+    max_error_growth: float
+
+    @classmethod
+    def read(cls, config: pytest.Config) -> "Options":
+        def path(flag: str) -> Path | None:
+            given = config.getoption(flag)
+            return config.invocation_params.dir / os.path.expanduser(given) if given else None
+
+        option, summary = config.option, config.option.mms_summary or _ini(config, "mms_summary")
+        if summary not in _SUMMARIES:
+            raise pytest.UsageError(
+                f"mms_summary must be one of {', '.join(_SUMMARIES)}, got {summary!r}"
+            )
+        if option.mms_deepen < 0:
+            raise pytest.UsageError(f"--mms-deepen must be 0 or more, got {option.mms_deepen}")
+        named = _ini(config, "mms_baseline")
+        return cls(
+            settings=Settings(
+                order=_ini(config, "mms_order", least=0),
+                tol=_ini(config, "mms_tol", least=0),
+                floor=_ini(config, "mms_floor", least=0),
+                norm=_ini(config, "mms_norm").replace(",", " ").split() or None,
+                strict=_ini(config, "mms_strict"),
+                explain=option.mms_explain == "on" or _ini(config, "mms_explain"),
+            ),
+            summary=summary,
+            deepen=option.mms_deepen,
+            may_explain=option.mms_explain != "off",
+            budget=_ini(config, "mms_budget", least=0),
+            reports={kind: target for kind in REPORTS if (target := path(f"mms_{kind}"))},
+            baseline=path("mms_baseline") or config.rootpath / (named or "mms-baseline.json"),
+            baseline_named=bool(option.mms_baseline or named),
+            update=option.mms_update_baseline,
+            require=option.mms_require_baseline,
+            prune=option.mms_prune_baseline,
+            max_order_drop=_ini(config, "mms_max_order_drop", least=0),
+            max_error_growth=_ini(config, "mms_max_error_growth", least=1),
+        )
+
+
+def _ini(config: pytest.Config, key: str, least: float | None = None) -> Any:
+    try:
+        value = config.getini(key)
+    except (TypeError, ValueError) as error:
+        raise pytest.UsageError(f"{key} has a bad value: {error}") from None
+    if least is not None and value is not None and (math.isnan(value) or value < least):
+        raise pytest.UsageError(f"{key} must be at least {least}, got {value}")
+    return value

@@ -1,0 +1,113 @@
+"""What every report says about a record, before any layout."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from keyword import iskeyword
+
+from .records import Record, Series
+
+COLUMNS = ("level", "h", "error", "order", "")
+
+
+def title(record: Record) -> str:
+    return (
+        f"{record.test} ({record.name})"
+        if record.test and record.name
+        else record.test or record.name or ""
+    )
+
+
+def status(record: Record, series: Series) -> str:
+    if series.status == "pass":
+        return "REGRESSED" if record.baseline and record.baseline.state == "regressed" else "PASS"
+    return series.status.upper() + " (as the test expects)" * record.foreseen
+
+
+def result(record: Record, series: Series) -> str:
+    """The measured figure beside the claim."""
+    if record.kind == "exact":
+        errors = [error for error in series.errors if error is not None]
+        return f"largest error {number(max(errors, default=None))}, expected round-off"
+    if series.order is None:
+        measured = series.cause
+    elif record.kind == "spectral" and series.cause != "algebraic":
+        measured = f"rate {series.order:.3g}"
+    else:
+        measured = f"order {_order(series.order)}"
+    expected = "exponential" if series.expected is None else f"{series.expected:g}"
+    text = f"{measured}, expected {expected}"
+    if record.draws:
+        text += f"; {record.draws.count} draws"
+        if spread := record.draws.orders.get(series.label):
+            text += f", orders {_order(spread[0])} to {_order(spread[-1])}"
+        if record.draws.discarded:
+            text += f", {record.draws.discarded} discarded"
+    return text
+
+
+def rows(record: Record, series: Series) -> list[tuple[str, ...]]:
+    """The cells under COLUMNS."""
+    table: list[tuple[str, ...]] = []
+    for i, (level, h, error) in enumerate(zip(record.levels, record.h, series.errors, strict=True)):
+        local = None
+        if i and record.kind != "exact":
+            coarse_h, coarse = record.h[i - 1], series.errors[i - 1]
+            if h and error and coarse_h and coarse and h != coarse_h:
+                local = (math.log(coarse) - math.log(error)) / math.log(coarse_h / h)
+        size = "-" if h is None else number(h)
+        table.append((level, size, number(error), _order(local), "fit" * (i in series.fitted)))
+    return table
+
+
+def remark(series: Series) -> str | None:
+    """The verdict's message, unless it would only repeat the headline."""
+    plain = series.cause in ("converging", "exponential", "within-round-off")
+    if plain and not (series.order and series.expected and series.order < 0.95 * series.expected):
+        return None
+    return f"{series.cause}: {series.message}"
+
+
+def footnotes(record: Record, *, brief: bool = False) -> list[str]:
+    lines = [f"finding: {finding.message}" for finding in record.findings]
+    if record.draws and record.params and not brief:
+        which = "worst" if record.status == "pass" else "failing"
+        lines.append(f"{which} draw: {parameters(record)}")
+    lines += [f"note: {note}" for note in record.notes]
+    if record.baseline:
+        lines += [f"baseline, {record.baseline.state}: {line}" for line in record.baseline.details]
+    return lines
+
+
+def parameters(record: Record) -> str:
+    """The parameter values, ready to paste."""
+    if any(map(iskeyword, record.params)):
+        return f"with_params(**{{{', '.join(f'{k!r}: {v}' for k, v in record.params.items())}}})"
+    return f"with_params({', '.join(f'{k}={v}' for k, v in record.params.items())})"
+
+
+def failures_first(records: Iterable[Record]) -> list[Record]:
+    return sorted(records, key=lambda record: not record.alarming)
+
+
+def tally(records: Sequence[Record]) -> str:
+    def outcome(record: Record) -> str:
+        if record.foreseen:
+            return "caught as the test expects"
+        if record.status == "pass":
+            return "failed the baseline" if record.alarming else "passed"
+        return "failed" if record.status == "fail" else "inconclusive"
+
+    counts = Counter(map(outcome, failures_first(records)))
+    total = f"{len(records)} {'study' if len(records) == 1 else 'studies'}"
+    return (
+        f"{total}: {', '.join(f'{n} {what}' for what, n in counts.items())}" if records else total
+    )
+
+
+def number(value: float | None) -> str:
+    return "non-finite" if value is None else f"{value:.2e}"
+
+
+def _order(value: float | None) -> str:
+    return "-" if value is None else f"{round(value, 2) + 0.0:.2f}"

@@ -1,0 +1,26 @@
+"""Many draws of one randomized study as a single record."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import median
+
+from .records import Draws, Record
+
+
+def merged(records: Sequence[Record], discarded: int) -> Record:
+    """The last failing draw, which is the shrunk one, or else the worst, with the spread of all."""
+    failing = [record for record in records if record.status != "pass"]
+    shown = failing[-1] if failing else min(records, key=_margin)
+    orders: dict[str, list[float]] = {}
+    for record in records:
+        for series in record.series:
+            if series.order is not None:
+                orders.setdefault(series.label, []).append(series.order)
+    spreads = {label: [min(seen), median(seen), max(seen)] for label, seen in orders.items()}
+    return replace(shown, draws=Draws(len(records), discarded, spreads))
+
+
+def _margin(record: Record) -> float:
+    return min(
+        (s.order - (s.expected or 0) for s in record.series if s.order is not None), default=0
+    )

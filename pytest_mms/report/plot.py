@@ -1,0 +1,93 @@
+"""The convergence plot of a record."""
+
+import math
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from .records import Record, Series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise ImportError(
+            "plots need Matplotlib: pip install matplotlib, or install the extra pytest-mms[plot]"
+        )
+
+
+def figure(record: Record) -> "Figure":
+    """A figure that belongs to no window and leaves the user's pyplot state alone."""
+    require_matplotlib()
+    from matplotlib.figure import Figure
+
+    result = Figure(figsize=(5.2, 3.7), layout="constrained")
+    draw(record, result.subplots())
+    return result
+
+
+def draw(record: Record, ax: "Axes") -> None:
+    """Errors against h, or against the level in a spectral study. Fitted levels are filled."""
+    spectral = record.kind == "spectral"
+    by_level = spectral or None in record.h
+    x = _positions(record.levels) if by_level else [h or 0 for h in record.h]
+    old = record.baseline.entry if record.baseline else None
+    for i, series in enumerate(record.series):
+        colour, errors = f"C{i}", [error or math.nan for error in series.errors]
+        name = series.label.replace("$", r"\$").lstrip("_")
+        figure_name = "rate" if spectral and series.cause != "algebraic" else "order"
+        label = name if series.order is None else f"{name}: {figure_name} {series.order:.2f}"
+        ax.plot(x, errors, "o-", color=colour, markerfacecolor="white", label=label)
+        ax.plot(
+            [x[k] for k in series.fitted], [errors[k] for k in series.fitted], "o", color=colour
+        )
+        if reference := _reference(series, x, spectral):
+            ax.plot(*reference[:2], "--", color=colour, linewidth=1, alpha=0.7, label=reference[2])
+        if old and series.label in old["series"]:
+            before = [error or math.nan for error in old["series"][series.label]["errors"]]
+            where = (_positions(old["levels"]) if by_level else old["h"])[: len(before)]
+            if before and len(where) == len(before):
+                ax.plot(where, before, "x:", color="0.35", label="baseline" if i == 0 else None)
+    if any(error for series in record.series for error in series.errors):
+        ax.set_yscale("log")
+    if not by_level:
+        ax.set_xscale("log")
+    ax.set(xlabel="level" if by_level else "h", ylabel="error")
+    ax.grid(alpha=0.25)
+    ax.legend(fontsize="small")
+
+
+def _positions(levels: list[str]) -> list[float]:
+    try:
+        return [float(level) for level in levels]
+    except ValueError:
+        return list(range(1, len(levels) + 1))
+
+
+def _reference(
+    series: Series, x: list[float], spectral: bool
+) -> tuple[list[float], list[float], str] | None:
+    """The claimed slope, or the fitted exponential, drawn a little below the data."""
+    usable = [k for k in series.fitted if series.errors[k]]
+    if not usable:
+        return None
+    ends = [x[0], x[usable[-1]]]
+    if series.expected is not None and series.errors[0]:
+        # A failing ladder is shown where it should have gone; a passing one, beside its fit.
+        k = usable[-1] if series.status == "pass" else 0
+        start = (series.errors[k] or 0) / 2
+        return (
+            ends,
+            [start * (end / x[k]) ** series.expected for end in ends],
+            f"slope {series.expected:g}",
+        )
+    if spectral and series.status == "pass" and series.order is not None:
+        start = (series.errors[usable[-1]] or 0) / 4
+        return (
+            ends,
+            [start * math.exp(-series.order * (end - ends[1])) for end in ends],
+            "exponential",
+        )
+    return None

@@ -1,0 +1,103 @@
+"""A finished study as plain data. Built-in types only: these travel between xdist workers."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+
+def finite(value: float | None) -> float | None:
+    """A built-in float, or None where strict JSON has no spelling for the value."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+@dataclass(frozen=True)
+class Series:
+    """One quantity in one norm, over all levels."""
+
+    label: str
+    status: str
+    cause: str
+    message: str
+    expected: float | None
+    order: float | None  # in a spectral study that passes, the rate
+    errors: list[float | None]
+    fitted: list[int]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Where a failure's bug seems to be. `term` and `factor` are set when `kind` is "term"."""
+
+    kind: str
+    message: str
+    term: str | None = None
+    factor: float | None = None
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The spread of a randomized study."""
+
+    count: int
+    discarded: int
+    orders: dict[str, list[float]]  # by label: the lowest, the median and the highest
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How a study stands to the baseline."""
+
+    state: str  # "same", "new", "improved", "changed", "regressed", "missing" or "skipped"
+    details: list[str]
+    entry: dict[str, Any] | None
+
+    @property
+    def fails(self) -> bool:
+        return self.state in ("regressed", "missing")
+
+
+@dataclass(frozen=True)
+class Record:
+    kind: str  # "order", "self", "spectral" or "exact"
+    levels: list[str]
+    h: list[float | None]
+    series: list[Series]
+    name: str | None = None
+    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    params: dict[str, str] = field(default_factory=dict)  # as Python literals
+    problem: str | None = None  # a digest of the equation and the solution
+    # The plugin fills in the rest.
+    test: str = ""
+    key: str = ""
+    outcome: str = ""  # of the test: "passed", "failed", "xfailed" or "skipped"
+    draws: Draws | None = None
+    baseline: Comparison | None = None
+
+    @property
+    def status(self) -> str:
+        statuses = {series.status for series in self.series}
+        return next((s for s in ("fail", "inconclusive") if s in statuses), "pass")
+
+    @property
+    def foreseen(self) -> bool:
+        """Whether it did not pass, in a test that counted on that."""
+        return self.status != "pass" and self.outcome in ("passed", "xfailed")
+
+    @property
+    def alarming(self) -> bool:
+        regressed = self.baseline is not None and self.baseline.fails
+        return regressed or (self.status != "pass" and not self.foreseen)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Record":
+        nested: dict[str, Any] = {
+            "series": [Series(**series) for series in data["series"]],
+            "findings": [Finding(**finding) for finding in data["findings"]],
+            "draws": data["draws"] and Draws(**data["draws"]),
+            "baseline": data["baseline"] and Comparison(**data["baseline"]),
+        }
+        return cls(**(data | nested))

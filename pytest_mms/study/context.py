@@ -1,0 +1,67 @@
+"""What a study knows of the test around it. Outside pytest it is all defaults."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TextIO
+
+from ..report.records import Record
+from .settings import Settings
+
+BUDGET = 60.0
+
+
+def show_progress(stream: TextIO, text: str) -> None:
+    """Write a status after the cursor and leave the cursor where it was; "" wipes the status."""
+    # Save the cursor, clear to the right, write without wrapping, restore.
+    stream.write(f"\x1b7\x1b[K\x1b[?7l{text}\x1b[?7h\x1b8" if text else "\x1b[K")
+    stream.flush()
+
+
+def _progress_on_stderr(text: str) -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        show_progress(sys.stderr, text)
+
+
+def current_example() -> Any:
+    """Hypothesis's context for the example that is running, if there is one."""
+    if "hypothesis" not in sys.modules:
+        return None
+    from hypothesis.control import current_build_context, currently_in_test_context
+
+    return current_build_context() if currently_in_test_context() else None
+
+
+@dataclass(frozen=True)
+class Reported:
+    record: Record
+    example: object  # the same object for the studies of one Hypothesis example, else None
+    discarded: bool
+
+
+@dataclass
+class Context:
+    settings: Settings = field(default_factory=Settings)
+    budget: float = BUDGET
+    deepen: int = 0
+    may_explain: bool = True
+    progress: Callable[[str], None] = _progress_on_stderr
+    reported: list[Reported] = field(default_factory=list)
+
+
+# A plain stack, not a ContextVar: a thread that the test starts must see the test too.
+_active: list[Context] = []
+
+
+def current() -> Context:
+    return _active[-1] if _active else Context()
+
+
+@contextmanager
+def entered(context: Context) -> Iterator[None]:
+    _active.append(context)
+    try:
+        yield
+    finally:
+        _active.pop()

@@ -1,0 +1,55 @@
+"""Whether round-off in the manufactured data itself is what limits the error."""
+
+import numpy as np
+
+from ...analysis.fit import Array
+from ...report.records import Finding
+from ...symbolic.field import Field
+from .case import Case
+
+_POINTS = 12
+
+
+def cancellation(case: Case) -> list[Finding]:
+    problem = case.problem
+    if problem is None:
+        return []
+    quantity = next(iter(case.failing))
+    points = _some_points(case, quantity.name, len(problem.variables))
+    solution = problem.exact[
+        quantity.name if quantity.name in problem._fields else problem._fields[0]
+    ]
+    noise, size = _noise(solution, points)
+    limit = min(case.ladder.errors[quantity]) / size
+    sources = [_noise(problem.source[name], points) for name in problem.source]
+    # A source that is zero has no digits to lose.
+    shares = {
+        "exact solution": noise / size,
+        "source": max((n / s for n, s in sources if s > 1e3 * n), default=0),
+    }
+    what = max(shares, key=shares.__getitem__)
+    if shares[what] < 1e3 * np.finfo(float).eps or shares[what] < limit / 30:
+        return []
+    message = (
+        f"round-off in the manufactured data limits the error: cancellation leaves the {what} "
+        "with a "
+        f"relative error of {shares[what]:.1e} in double precision, against mpmath. Rewrite the "
+        "solution without the cancellation, or choose milder parameters."
+    )
+    return [Finding("round-off", message)]
+
+
+def _some_points(case: Case, name: str, dimensions: int) -> Array:
+    """A few of the solver's points, or of the unit box if it returned none."""
+    random = np.random.default_rng(0)
+    if not (samples := case.samples(name)):
+        return random.uniform(0.1, 0.9, (dimensions, _POINTS))
+    at = np.broadcast_arrays(*samples[max(samples)].at)
+    chosen = random.integers(at[0].size, size=_POINTS)
+    return np.array([x.flat[chosen] for x in at], dtype=float)
+
+
+def _noise(field: Field, points: Array) -> tuple[float, float]:
+    """The largest rounding error of a field at the points, and its largest true value."""
+    true = np.array([field._precise(point.tolist(), 80) for point in points.T], dtype=complex).T
+    return float(np.abs(field(*points).reshape(true.shape) - true).max()), float(np.abs(true).max())

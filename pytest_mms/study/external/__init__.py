@@ -1,0 +1,1 @@
+"""Solvers that are programs, and the tables that they and their users write."""

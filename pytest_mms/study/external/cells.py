@@ -1,0 +1,77 @@
+"""Bytes to lines, lines to cells, and cells to numbers, as people and programs save them."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+# None is any run of blanks. A comma comes late because it may be a decimal mark.
+DELIMITERS = ("\t", ";", "|", ",", None)
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
+_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//)+")
+_TRAILING_COMMENT = re.compile(r"\s#\s.*")
+_RULE = re.compile(r"[-=+|:_,;\"\s\x1a]*")
+_NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eEdDqQ]([+-]?\d+)|([+-]\d{3}))?")
+
+
+def numbered_lines(data: bytes) -> Iterator[tuple[int, str]]:
+    """The lines that hold more than blanks, delimiters and rules."""
+    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data), errors="replace")
+    for number, line in enumerate(text, 1):
+        if not _RULE.fullmatch(line):
+            yield number, line.strip(" \n\ufeff\xa0")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _BOMS:
+        if data.startswith(mark):
+            return name
+    if 0 in data[:200]:  # UTF-16 without a mark: ASCII leaves every other byte zero
+        return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"  # digits and delimiters are the same in every Windows code page
+    return "utf-8"
+
+
+def comment(line: str) -> str | None:
+    """The text of a comment line, or None for any other line."""
+    mark = _COMMENT.match(line)
+    return line[mark.end() :].strip(" ") if mark else None
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    """The cells, without the empty ones at the end."""
+    if "#" in line:
+        line = _TRAILING_COMMENT.sub("", line)
+    if delimiter == "|":
+        line = line.removeprefix("|")
+    if '"' in line:
+        spaced = line if delimiter else " ".join(line.split())
+        cells = next(csv.reader([spaced], delimiter=delimiter or " ", skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+def number(cell: str) -> float | None:
+    """The value of a cell, also with a decimal comma or as Fortran's 1.0D-03 and 1.0-100."""
+    text = cell.strip().lstrip("'").replace("−", "-")
+    if match := _NUMBER.fullmatch(text):
+        mantissa = match[1].replace(",", ".")
+        if match[3] and "." not in mantissa:
+            return None
+        return float(f"{mantissa}e{match[2] or match[3] or 0}")
+    special = re.fullmatch(r"([+-]?(?:nan|inf|infinity))(?:\(\w*\))?", text, re.IGNORECASE)
+    return float(special[1]) if special else None

@@ -1,0 +1,117 @@
+"""Which columns of a table hold the resolution, the errors, or point values."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._names import unknown
+from ..outputs import Solution
+from ..reference import Reference, as_problem
+from . import names
+from .layout import TableError
+from .table import Table
+
+
+def named(table: Table, wanted: str) -> str:
+    """The column that a user's name or number means."""
+    if wanted in table.columns:
+        return wanted
+    matches = [
+        name for name in table.columns if names.key(name) in (names.key(wanted), f"column{wanted}")
+    ]
+    if not matches and wanted.isdecimal() and 0 < int(wanted) <= len(table.columns):
+        return list(table.columns)[int(wanted) - 1]
+    if len(matches) != 1:
+        raise TableError(unknown("column", wanted, table.columns))
+    return matches[0]
+
+
+def among(table: Table, keys: Iterable[str]) -> list[str]:
+    """The columns that have one of these names, in the order of the names."""
+    return [name for key in keys for name in table.columns if names.key(name) == key]
+
+
+def error_columns(
+    table: Table, wanted: Sequence[str], besides: Iterable[str], option: str
+) -> list[str]:
+    """Those wanted; else those named like errors; else the only one left."""
+    if wanted:
+        return [named(table, name) for name in wanted]
+    left = [
+        name
+        for name in table.columns
+        if name not in besides
+        and not (
+            names.is_rate(name)
+            or names.is_resolution(name)
+            or names.key(name) in ("t", "time", "level")
+        )
+    ]
+    found = [name for name in left if names.is_error(name)]
+    if not found and len(left) != 1:
+        raise TableError(
+            f"cannot tell which of the columns {list(table.columns)} are errors: name them with "
+            f"{option}"
+        )
+    return found or left
+
+
+def solver_result(table: Table, problem: Any, errors: Sequence[str]) -> Any:
+    """What a solver would return: point values if the table has them, else its last errors."""
+    reference = Reference(problem)
+    fields = reference.fields if problem is not None else ()
+    sizes = [name for name in among(table, names.SIZES) if names.key(name) not in fields]
+    h = float(np.ravel(table[sizes[0]])[-1]) if sizes else None
+    if not errors and reference.variables and (points := _point_values(table, reference, h)):
+        return points
+    result = {
+        name: np.ravel(table[name])[-1] for name in error_columns(table, errors, sizes, "errors=")
+    }
+    if not table.named:
+        result = {"error": result.popitem()[1]} if len(result) == 1 else result
+    return result if h is None else {**result, "h": h}
+
+
+def _point_values(table: Table, reference: Reference, h: float | None) -> Solution | None:
+    variables, problem = reference.variables or (), as_problem(reference.problem)
+    quantities = list(problem._derivation.formulas) if problem else ["u"]
+
+    def column(*spellings: str) -> str | None:
+        """By its exact name, or in any case unless that is another name's own, as T is to t."""
+        free = [name for name in table.columns if name not in (*variables, *quantities)]
+        exact = [name for name in spellings if name in table.columns]
+        return next(
+            iter(exact + [x for x in free if names.key(x) in map(names.key, spellings)]), None
+        )
+
+    values = {}
+    axes = [x for x in variables if x != "t"]
+    for name in quantities:
+        if found := column(name):
+            values[name] = table[found]
+        elif name in reference.fields and (shape := reference.exact(name)[1]):
+            labels = axes if len(axes) == shape[0] else range(shape[0])
+            parts = [column(f"{name}_{i}", f"{name}_{label}") for i, label in enumerate(labels)]
+            if all(parts):
+                values[name] = np.array([table[part] for part in parts if part])
+    at = [column(x, "time") if x == "t" else column(x) for x in variables]
+    if not values:
+        if any(at[k] for k, x in enumerate(variables) if x != "t") and not any(
+            map(names.is_error, table.columns)
+        ):
+            raise TableError(
+                f"found coordinates, but none of the columns {list(table.columns)} is named "
+                f"{' or '.join(reference.fields)}"
+            )
+        return None
+    if None in at:
+        raise TableError(
+            f"found values of {', '.join(values)} but no column {variables[at.index(None)]}. If "
+            "they "
+            "are errors, name them with errors="
+        )
+    weights = column("weight", "weights", "volume")
+    return Solution(
+        values, tuple(table[x] for x in at if x), weights=table[weights] if weights else None, h=h
+    )

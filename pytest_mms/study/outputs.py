@@ -1,0 +1,100 @@
+"""The forms in which a solver may return its result, taken apart into named quantities."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+_FORMS = "return (x, u), a Solution, the error as a number, or a dict of these"
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Point values, with what a tuple has no place for.
+
+    `at` is the tuple of coordinates, `weights` are cell volumes or quadrature weights, and `h`
+    is the measured mesh size. `values` may be a dict by field.
+    """
+
+    values: Any
+    at: Any
+    _: KW_ONLY
+    weights: Any = None
+    h: float | None = None
+
+
+@dataclass
+class Output:
+    """Each quantity, as point values or as an error that the solver measured."""
+
+    quantities: dict[str, Solution | np.floating[Any]] = field(default_factory=dict)
+    h: float | None = None
+
+
+def unpacked(result: Any, fields: tuple[str, ...]) -> Output:
+    """`fields` are the problem's; a lone result belongs to the only one."""
+    output = Output()
+    _add(output, result, None, fields)
+    if not output.quantities:
+        raise ValueError(f"the solver returned no quantity to judge: {_FORMS}")
+    return output
+
+
+def mesh_size(value: Any) -> float:
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value[()]
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise ValueError(f"h must be a positive, finite number, got {value!r:.80}")
+    return float(value)
+
+
+def _add(output: Output, result: Any, name: str | None, fields: tuple[str, ...]) -> None:
+    if isinstance(result, Mapping):
+        for key, value in result.items():
+            if key == "h" and (name is not None or "h" not in fields):
+                output.h = mesh_size(value)
+            else:
+                _add(output, value, str(key) if name is None else f"{name}, {key}", fields)
+    elif isinstance(result, tuple) and len(result) > 1:
+        _add(output, Solution(result[-1], result[:-1]), name, fields)
+    elif not isinstance(result, Solution):
+        _put(output, "error" if name is None else name, _error(result))
+    elif isinstance(result.values, Mapping):
+        for key, values in result.values.items():
+            _add(output, replace(result, values=values), str(key), fields)
+    else:
+        if name is None and len(fields) > 1:
+            raise ValueError(
+                f"return the values as a dict by field: the problem has {', '.join(fields)}"
+            )
+        if result.h is not None:
+            output.h = mesh_size(result.h)
+        _put(output, name or fields[0], result)
+
+
+def _put(output: Output, name: str, quantity: Solution | np.floating[Any]) -> None:
+    if name in output.quantities:
+        raise ValueError(f"the solver returned the quantity {name!r} twice")
+    output.quantities[name] = quantity
+
+
+def _error(result: Any) -> np.floating[Any]:
+    if result is None:
+        raise TypeError(f"the solver returned None: {_FORMS}")
+    array = np.empty(len(result)) if isinstance(result, list | tuple) else np.asarray(result)
+    if array.ndim:
+        raise TypeError(
+            f"the solver returned {type(result).__name__} of shape {array.shape} without "
+            f"coordinates: {_FORMS}"
+        )
+    if array.dtype.kind not in "iuf" and (isinstance(result, bool) or not isinstance(result, Real)):
+        raise TypeError(f"the solver returned {result!r:.80}: {_FORMS}")
+    error: np.floating[Any] = (array if array.dtype.kind == "f" else array.astype(float)).flat[0]
+    if -math.inf < error < 0:
+        raise ValueError(
+            f"the solver returned the negative error {error}: take a norm or absolute value"
+        )
+    return error

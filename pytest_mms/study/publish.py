@@ -1,0 +1,93 @@
+"""Turning verdicts into a Study, and handing it to the test around it."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..analysis.causes import DEGENERATE
+from ..analysis.result import Verdict
+from ..report.records import Finding, Record, Series, finite
+from . import ladder
+from .context import Reported, current, current_example
+from .measure import Quantity
+from .reference import as_problem
+from .result import Study
+
+# If this many draws are degenerate and none is not, the ranges or the solution are at fault.
+_MAX_DISCARDS = 30
+
+
+def publish(
+    kind: str,
+    levels: Sequence[Any],
+    h: Sequence[float | None],
+    errors: Mapping[Quantity, Sequence[float]],
+    verdicts: Mapping[Quantity, Verdict],
+    *,
+    name: str | None,
+    problem: Any = None,
+    expected: Mapping[Quantity, float] | None = None,
+    notes: Sequence[str] = (),
+    findings: Sequence[Finding] = (),
+    estimates: Mapping[Quantity, tuple[Any, float | None]] | None = None,
+    degenerate: bool = False,
+) -> Study:
+    """Under Hypothesis, a draw that left nothing to measure is discarded instead."""
+    series = [
+        Series(
+            label=str(quantity),
+            status=str(result.status),
+            cause=result.cause,
+            message=result.message,
+            expected=(expected or {}).get(quantity),
+            order=finite(result.order),
+            errors=[finite(error) for error in errors[quantity]],
+            fitted=list(result.fitted),
+        )
+        for quantity, result in verdicts.items()
+    ]
+    labels = [ladder.label(level, i) for i, level in enumerate(levels)]
+    params, digest, remarks = _about(problem)
+    name = None if name is None else str(name)
+    record = Record(
+        kind,
+        labels,
+        [*map(finite, h)],
+        series,
+        name,
+        [*remarks, *notes],
+        [*findings],
+        params,
+        digest,
+    )
+
+    reported, example = current().reported, current_example()
+    causes = {result.cause for result in verdicts.values() if not result.passed}
+    discard = example is not None and bool(causes) and (degenerate or causes <= DEGENERATE)
+    if len(reported) >= _MAX_DISCARDS and all(r.discarded for r in reported[:_MAX_DISCARDS]):
+        discard = False
+    reported.append(Reported(record, example, discard))
+    if discard:
+        from hypothesis import reject
+
+        reject()
+    return Study(list(levels), errors, verdicts, record, estimates or {})
+
+
+def _about(given: Any) -> tuple[dict[str, str], str | None, list[str]]:
+    """A problem's parameters, its digest, and the notes on its blind spots."""
+    problem = as_problem(given)
+    if problem is None:
+        return {}, None, []
+    from ..symbolic.blindspots import vanishing_terms
+
+    s = problem._derivation.statement
+    stated = repr(
+        (s.equations, sorted(s.solutions, key=str), s.definitions, s.variables, s.coordinates)
+    )
+    digest = hashlib.sha256("".join(stated.split()).encode()).hexdigest()[:12]
+    notes = [
+        f"the term `{term}` vanishes for this solution, so it is not being tested"
+        for term in vanishing_terms(problem)
+    ]
+    return {name: repr(value) for name, value in problem.params.items()}, digest, notes

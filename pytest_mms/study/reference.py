@@ -1,0 +1,78 @@
+"""The exact solution that a solver's values are held against: a Problem or a plain function."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._names import unknown
+from ..analysis.fit import Array
+
+if TYPE_CHECKING:
+    from ..symbolic.problem import Problem
+
+
+def as_problem(problem: object) -> "Problem | None":
+    """The argument if it is a Problem. A study without one need not import SymPy."""
+    if problem is None or callable(problem):
+        return None
+    from ..symbolic.problem import Problem
+
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            "problem must come from manufacture(), or be a function of the coordinates; got "
+            f"{problem!r}"
+        )
+    return problem
+
+
+@dataclass(frozen=True)
+class Reference:
+    problem: Any
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        problem = as_problem(self.problem)
+        return problem._fields if problem else ("u",)
+
+    @property
+    def variables(self) -> tuple[str, ...] | None:
+        """The names of the coordinates, if they can be known."""
+        if self.problem is None or hasattr(self.problem, "variables"):
+            return getattr(self.problem, "variables", None)
+        try:
+            parameters = inspect.signature(self.problem).parameters.values()
+        except (TypeError, ValueError):
+            return None
+        required = [p for p in parameters if p.default is p.empty]
+        plain = all(p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) for p in required)
+        return tuple(p.name for p in required) if plain else None
+
+    def exact(self, name: str) -> tuple[Callable[..., Array], tuple[int, ...] | None]:
+        """The exact values of a quantity as a function, and its shape at one point if known."""
+        if self.problem is None:
+            raise TypeError(
+                "the solver returned point values, but there is no exact solution to compare them "
+                "with: pass a problem, or return the error as a number"
+            )
+        problem = as_problem(self.problem)
+        if problem is None:
+            return lambda *at: _entry(self.problem(*at), name), None
+        if name.isidentifier() and name not in problem._derivation.formulas:
+            raise ValueError(
+                f"the solver returned an {unknown('quantity', name, problem._derivation.formulas)}"
+            )
+        field = problem.exact[name] if name in self.fields else problem.field(name)
+        return field, field._shapes[0]
+
+
+def _entry(result: Any, name: str) -> Array:
+    if isinstance(result, dict):
+        if name not in result:
+            raise ValueError(f"the solver returned an {unknown('quantity', name, result)}")
+        result = result[name]
+    if isinstance(result, list | tuple):
+        result = np.broadcast_arrays(*result)
+    return np.asarray(result)

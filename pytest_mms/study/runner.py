@@ -1,0 +1,131 @@
+"""Calling a solver on levels, in this process or on an executor."""
+
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..report.text import table
+from . import ladder
+from .context import current
+from .measure import Measurement, Reader
+
+if sys.version_info < (3, 11):
+    import exceptiongroup  # noqa: F401  (pytest needs it there too; it makes tracebacks show notes)
+
+# The position of the running level in its ladder, for solvers that are commands.
+level_index: ContextVar[int] = ContextVar("level_index", default=0)
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to run a level."""
+
+    solver: Callable[..., Any]
+    problem: Any
+    reader: Reader
+
+    def __call__(self, level: Any, index: int) -> Measurement:
+        __tracebackhide__ = True
+        token, start = level_index.set(index), time.perf_counter()
+        try:
+            result = (
+                self.solver(level) if self.problem is None else self.solver(self.problem, level)
+            )
+        finally:
+            level_index.reset(token)
+        measured = self.reader(result, self.problem)
+        measured.seconds = time.perf_counter() - start
+        return measured
+
+
+@dataclass
+class Runner:
+    """A ladder in progress: the levels run so far, and their measurements."""
+
+    job: Job
+    executor: Executor | None
+    levels: list[Any] = field(default_factory=list)
+    done: list[Measurement] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if not callable(self.job.solver):
+            raise TypeError(
+                f"the solver must be a function, and comes first; got {self.job.solver!r}"
+            )
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, got {self.executor!r}"
+            )
+
+    @property
+    def labels(self) -> list[str]:
+        return [ladder.label(level, i) for i, level in enumerate(self.levels)]
+
+    def run(self, levels: Sequence[Any], check: Callable[[Measurement], object] = id) -> None:
+        """Add these levels. `check` sees each result at once, so that misuse costs one level."""
+        __tracebackhide__ = True
+        pending = dict(enumerate(levels, len(self.levels)))
+        futures: dict[int, Future[Measurement]] = {}
+        progress, index = current().progress, len(self.levels)
+        try:
+            if self.executor is not None:
+                for index in reversed(pending):  # the finest takes longest, so it starts first
+                    futures[index] = self.executor.submit(self.job, pending[index], index)
+            for index, level in pending.items():
+                progress(f" level {ladder.label(level, index)} ({index + 1} of {max(pending) + 1})")
+                measured = futures[index].result() if futures else self.job(level, index)
+                self._check_alike(measured)
+                check(measured)
+                self.levels.append(level)
+                self.done.append(measured)
+        except Exception as error:
+            if self.executor is not None and _worker_died(error):
+                lost = [
+                    i for i, f in futures.items() if f.done() and (f.cancelled() or f.exception())
+                ]
+                names = " or ".join(ladder.label(pending[i], i) for i in sorted({index, *lost}))
+                raise RuntimeError(
+                    f"a worker died while running level {names}: the solver may have crashed or "
+                    "run "
+                    f"out of memory. Run without executor= to see more.{self._so_far()}"
+                ) from error
+            note = f"pytest-mms: at level {ladder.label(pending[index], index)}.{self._so_far()}"
+            error.__notes__ = [*getattr(error, "__notes__", ()), note]
+            raise
+        finally:
+            progress("")
+            for future in futures.values():
+                future.cancel()
+
+    def _check_alike(self, measured: Measurement) -> None:
+        __tracebackhide__ = True
+        first = self.done[0] if self.done else measured
+        names = [
+            {*map(str, m.errors), *m.values, *["h"] * (m.h is not None)} for m in (first, measured)
+        ]
+        if names[0] != names[1]:
+            raise ValueError(
+                f"the solver returned {sorted(names[1])} here but {sorted(names[0])} on the first "
+                "level"
+            )
+
+    def _so_far(self) -> str:
+        lines = []
+        for quantity in self.done[0].errors if self.done else ():
+            rows = [
+                (x, f"{m.errors[quantity]:.2e}")
+                for x, m in zip(self.labels, self.done, strict=True)
+            ]
+            lines += [f"{quantity} so far:", *table([("level", "error"), *rows])]
+        return "".join(f"\n{line}" for line in lines)
+
+
+def _worker_died(error: Exception) -> bool:
+    # Dask has its own class, which is known by name so that Dask is not needed here.
+    return (
+        isinstance(error, BrokenExecutor | CancelledError) or type(error).__name__ == "KilledWorker"
+    )
