@@ -1,11 +1,12 @@
 """The wording of an unknown name, shared by every layer."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 def unknown(what: str, name: object, known: Iterable[str], *, listed: int = 16) -> str:
     """Say that `name` is unknown, with the nearest match and, if short, the whole list."""
+    from difflib import get_close_matches  # not at the top: every pytest run loads this module
+
     choices = list(dict.fromkeys(known))
     folded = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(str(name).lower(), folded, n=1, cutoff=0.5)

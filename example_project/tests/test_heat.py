@@ -27,4 +27,6 @@ def test_second_order(dim):
 def test_one_sided_conductivity_is_caught(dim):
     wrong = partial(solve, bug="one-sided conductivity")
     with pytest.raises(ConvergenceError):
-        assert_converges(wrong, catalog.heat(dim, nonlinear=True), levels=[8, 16, 32], explain=False)
+        assert_converges(
+            wrong, catalog.heat(dim, nonlinear=True), levels=[8, 16, 32], explain=False
+        )

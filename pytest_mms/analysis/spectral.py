@@ -25,33 +25,33 @@ def judge_spectral(n: Array, errors: Array, noise: Noise) -> Verdict:
         return verdict("exact", "The error is round-off on every level.")
     end = int(above[-1]) + 1
     reached_floor = end < len(n)
-    if not reached_floor and (stalled := _stalled(errors)):
+    if not reached_floor and (stalled := _stalled(n, errors)) is not None:
         return stalled
 
     corners = [i for i in _corners(errors[:end]) if n[i] > 0]
     fitted = corners[-max(4, len(corners) // 2) :]
-    attempts = [fitted]
-    if reached_floor:
-        # The first level at the floor bounds its own error from above, so it can only understate
-        # the decay. It helps a ladder that gets there in few steps.
-        attempts.append([*fitted[-3:], end])
-    bounded = np.maximum(errors, noise.eps * (noise.scale or errors.max()))
-    results = [_judge_decay(n, bounded, levels) for levels in attempts if len(levels) >= 3]
-    if passed := [result for result in results if result.passed]:
-        return passed[0]
-    if len(fitted) >= 3:
-        return results[0]
+    result = _judge_decay(n, errors, fitted) if len(fitted) >= 3 else None
+    if reached_floor and len(fitted) in (2, 3) and not (result is not None and result.passed):
+        # A ladder that reaches the floor in few steps needs its first level there. That level
+        # only bounds its error from above, so less growth is asked of the apparent order.
+        bounded = np.maximum(errors, noise.eps * (noise.scale or errors.max()))
+        if (with_floor := _judge_decay(n, bounded, [*fitted, end], share=0.25)).passed:
+            return with_floor
+    if result is not None:
+        return result
     if reached_floor:
         return verdict("early-round-off", f"Only the first {end} of the levels are above noise.")
     return _too_few(verdict("pre-asymptotic", "The error falls on fewer than three levels."), n)
 
 
-def _stalled(errors: Array) -> Verdict | None:
-    """The verdict if the error has stopped falling. Pairs of levels bridge odd/even stairs."""
-    last, before = errors[-2:].max(), errors[-4:-2].max()
+def _stalled(n: Array, errors: Array) -> Verdict | None:
+    """The verdict if the error has not fallen over the last third of the degrees."""
+    k = int(np.max(np.flatnonzero(n[:-2] <= n[-1] * 2 / 3), initial=0))
+    # Pairs of levels bridge odd/even stairs.
+    last, before = errors[-2:].max(), errors[max(k - 1, 0) : k + 1].max()
     if last > 2 * before and errors[-1] > errors[-3]:
         return verdict("divergence", "The error grows on the finest levels.")
-    if last > 0.8 * before:
+    if last > 0.9 * before and errors[-1] > errors[-3] / 2:
         return verdict("stagnation", f"The error stops falling at {last:.1e}.")
     return None
 
@@ -68,7 +68,7 @@ def _corners(errors: Array) -> list[int]:
     return [i for i in range(len(errors)) if errors[i] == envelope[i]]
 
 
-def _judge_decay(n: Array, errors: Array, fitted: list[int]) -> Verdict:
+def _judge_decay(n: Array, errors: Array, fitted: list[int], share: float = 0.5) -> Verdict:
     """Tell exp(-r n) from n^-q: the apparent q grows in proportion to n, or it does not grow."""
     x, y = n[fitted], np.log(errors[fitted])
     overlap = len(fitted) // 2 + 1
@@ -77,7 +77,7 @@ def _judge_decay(n: Array, errors: Array, fitted: list[int]) -> Verdict:
     growth = math.exp(np.log(x[late]).mean() - np.log(x[early]).mean())
     rate = -slope(x, y)
     final_rate = -slope(x[-2:], y[-2:])
-    if q_early <= 0 or q_late < q_early * math.sqrt(growth) or final_rate < rate / 4:
+    if q_early <= 0 or q_late < q_early * growth**share or final_rate < rate / 4:
         seen = f"The error falls algebraically, at order {q_late:.2f}, not exponentially."
         return verdict("algebraic", seen, q_late, fitted)
     seen = f"The error falls as exp(-{rate:.3g} n)."

@@ -51,6 +51,10 @@ def judge_trend(h: Array, errors: Array, order: float, tol: float) -> Verdict:
     trend = _Trend(steps, fit, steps[-1] + changes[-1] / max(ratio - 1, 0.5), scatters)
 
     cause = _near_order(trend, order, tol) or _short_of_order(trend, order, tol)
+    # If a coarser level did better, it is only recovering from a blow-up. The coarsest may be luck.
+    recovering = errors[-1] > errors[1:-count].min(initial=np.inf)
+    if recovering and cause in ("converging", "higher-order"):
+        cause = "noisy"
     recent = ", ".join(f"{step:.2f}" for step in steps[-3:])
     seen = f"Observed order {fit:.2f}, expected {order:g}; the last local orders are {recent}."
     if cause == "converging" and fit < order - tol:

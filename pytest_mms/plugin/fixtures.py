@@ -3,7 +3,6 @@
 That lets them have session scope, which Hypothesis asks of any fixture under @given.
 """
 
-from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
@@ -27,9 +26,18 @@ _HELPERS = (
 )
 
 
-@dataclass
 class RunningTest(Context):
-    rows: list[tuple[Any, dict[str, Any]]] = field(default_factory=list)
+    owes_study = False
+    outcome = "passed"
+    late_failure: BaseException | None = None  # raised by the plugin, after the test's body
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.rows: list[tuple[Any, dict[str, Any]]] = []
+
+    def start(self) -> None:
+        """Forget an earlier attempt, since another plugin may run a test again."""
+        self.reported, self.rows, self.outcome = [], [], "passed"
 
     def judge_rows(self) -> None:
         """Judge what `mms_recorder` was given, and start afresh."""

@@ -2,9 +2,8 @@
 
 import math
 import os
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pytest
 
@@ -72,8 +71,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     settings: Settings
     summary: str
     deepen: int
@@ -82,6 +80,7 @@ class Options:
     reports: dict[str, Path]
     baseline: Path
     baseline_named: bool
+    uses_baseline: bool
     update: bool
     require: bool
     prune: bool
@@ -102,6 +101,8 @@ class Options:
         if option.mms_deepen < 0:
             raise pytest.UsageError(f"--mms-deepen must be 0 or more, got {option.mms_deepen}")
         named = _ini(config, "mms_baseline")
+        baseline = path("mms_baseline") or config.rootpath / (named or "mms-baseline.json")
+        asked = (option.mms_update_baseline, option.mms_require_baseline, option.mms_prune_baseline)
         return cls(
             settings=Settings(
                 order=_ini(config, "mms_order", least=0),
@@ -116,7 +117,8 @@ class Options:
             may_explain=option.mms_explain != "off",
             budget=_ini(config, "mms_budget", least=0),
             reports={kind: target for kind in REPORTS if (target := path(f"mms_{kind}"))},
-            baseline=path("mms_baseline") or config.rootpath / (named or "mms-baseline.json"),
+            baseline=baseline,
+            uses_baseline=any((*asked, option.mms_baseline, named, baseline.exists())),
             baseline_named=bool(option.mms_baseline or named),
             update=option.mms_update_baseline,
             require=option.mms_require_baseline,
@@ -129,7 +131,7 @@ class Options:
 def _ini(config: pytest.Config, key: str, least: float | None = None) -> Any:
     try:
         value = config.getini(key)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, pytest.UsageError) as error:
         raise pytest.UsageError(f"{key} has a bad value: {error}") from None
     if least is not None and value is not None and (math.isnan(value) or value < least):
         raise pytest.UsageError(f"{key} must be at least {least}, got {value}")

@@ -1,12 +1,14 @@
 """Gathering the records of a whole run, for the summary, the reports and the baseline."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from ..report.records import Record
 from .options import Options
+
+if TYPE_CHECKING:
+    from ..report.records import Record
 
 _MODULES = {"json": "json_report", "markdown": "markdown", "html": "html"}
 
@@ -39,8 +41,10 @@ class Reporting:
             raise pytest.UsageError(f"cannot write {path}: {error}") from None
 
     @property
-    def _records(self) -> list[Record]:
+    def _records(self) -> "list[Record]":
         """In the order of collection, which does not depend on xdist's timing."""
+        from ..report.records import Record
+
         payloads = sorted(self._payloads.values(), key=lambda payload: payload["place"])
         return [Record.from_dict(data) for payload in payloads for data in payload["records"]]
 
@@ -65,7 +69,7 @@ class Reporting:
             self._messages.append(f"wrote {path}")
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
-        if self._options.summary != "none" and (records := self._records):
+        if self._payloads and self._options.summary != "none" and (records := self._records):
             from .summary import write_summary
 
             write_summary(terminalreporter, records, self._options.summary)

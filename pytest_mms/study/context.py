@@ -4,10 +4,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
-from ..report.records import Record
 from .settings import Settings
+
+if TYPE_CHECKING:
+    from ..report.records import Record
 
 BUDGET = 60.0
 
@@ -33,9 +35,8 @@ def current_example() -> Any:
     return current_build_context() if currently_in_test_context() else None
 
 
-@dataclass(frozen=True)
-class Reported:
-    record: Record
+class Reported(NamedTuple):
+    record: "Record"
     example: object  # the same object for the studies of one Hypothesis example, else None
     discarded: bool
 

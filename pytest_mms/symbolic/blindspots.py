@@ -26,12 +26,12 @@ def vanishing_terms(problem: Problem) -> list[str]:
     }
     terms = term_fields(problem)
     return [
-        text for name, text, term in terms if name not in lone and vanishes(term, derivation.kinked)
+        text for name, text, term in terms if name not in lone and vanishes(term, derivation.kinks)
     ]
 
 
-def vanishes(term: Field, kinked: bool) -> bool:
-    if kinked:  # it may be zero at the points tried and not elsewhere
+def vanishes(term: Field, kinks: list[str]) -> bool:
+    if kinks:  # it may be zero at the points tried and not elsewhere
         return all(entry == 0 for entry in term._expressions.entries["term"].flat)
     for start in (0.3141, 0.7823):
         point = [start + 0.0917 * i for i in range(len(term.variables))]

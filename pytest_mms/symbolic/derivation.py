@@ -1,7 +1,7 @@
 """The symbolic work of a Statement: checked at once, derived on demand, and done only once."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -39,15 +39,13 @@ class Derivation:
             algebra.add([term.evaluate(blank) for term in equation])
         everything = [*self.formulas.values(), *(t.formula for e in self.terms.values() for t in e)]
         self.names = frozenset(name for each in everything for name in each.names)
-        self.kinked = any(each.functions & NONSMOOTH for each in everything)
-        if self.kinked:
+        self.kinks = sorted({name for each in everything for name in each.functions & NONSMOOTH})
+        if self.kinks:
             _ = self.source  # a solution that is too rough is reported where it is written
 
     @cached_property
     def scope(self) -> Scope:
-        return self._scope(
-            lambda atom: atom, Differentiator(partial(find_jump, params=self._samples))
-        )
+        return self._scope(lambda atom: atom, Differentiator(self._check_continuous))
 
     @cached_property
     def exact(self) -> Expressions:
@@ -87,6 +85,14 @@ class Derivation:
     def expressions(self, entries: Mapping[str, Tensor], *extra: sympy.Symbol) -> Expressions:
         spherical = self.statement.coordinates == "spherical"
         return Expressions(entries, self.statement.variables, self.params + extra, spherical)
+
+    def _check_continuous(self, f: sympy.Expr, x: sympy.Symbol) -> None:
+        if (place := find_jump(f, x, self._samples)) is not None:
+            names = " or ".join(self.kinks) or "Abs"  # SymPy makes one of sqrt(x**2)
+            raise ValueError(
+                f"the solution is too rough for the operator: {names} leaves a Dirac delta at "
+                f"{x} = {place:.6g}. Choose a smoother solution"
+            )
 
     def _scope(
         self,

@@ -13,21 +13,16 @@ _KINKED = (sympy.Abs, sympy.Max, sympy.Min, sympy.sign, sympy.Heaviside, Piecewi
 
 
 class Differentiator:
-    def __init__(self, jumps: Callable[[sympy.Expr, sympy.Symbol], float | None]) -> None:
-        """`jumps(f, x)` gives a place where f is discontinuous in x, if there is one."""
-        self._jumps = jumps
+    def __init__(self, check: Callable[[sympy.Expr, sympy.Symbol], None]) -> None:
+        """`check(f, x)` raises if f jumps in x. It is called only where there are kinks."""
+        self._check = check
         self._known: dict[tuple[sympy.Expr, sympy.Symbol], sympy.Expr] = {}
-        self._kinks: set[str] = set()
+        self._kinked = False
 
     def __call__(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
         result = self._d(f, x)
-        if self._kinks and (place := self._jumps(f, x)) is not None:
-            # The derivatives of the others are written as Piecewise, which the user never typed.
-            names = " or ".join(sorted(self._kinks - {"Piecewise"})) or "Piecewise"
-            raise ValueError(
-                f"the solution is too rough for the operator: {names} leaves a Dirac delta at "
-                f"{x} = {place:.6g}. Choose a smoother solution"
-            )
+        if self._kinked:
+            self._check(f, x)
         return result
 
     def _d(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
@@ -39,7 +34,7 @@ class Differentiator:
 
     def _rule(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
         if isinstance(f, _KINKED):
-            self._kinks.add(type(f).__name__)
+            self._kinked = True
             return self._by_pieces(f, x)
         if not (f.is_Add or f.is_Mul or f.is_Pow or f.is_Function):
             return f.diff(x)

@@ -66,7 +66,7 @@ class Field:
         self._shapes = [tensor.shape for tensor in expressions.entries.values()]
         self._parts: dict[str | int, Field] = {}
         self.variables = tuple(name for name in expressions.variables if name not in self._fixed)
-        self._quick = not self._fixed and len(self._shapes) == 1
+        self._quick = not self._fixed and len(self._shapes) == 1 and not expressions.spherical
         self._scalar = self._shapes == [()]
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:

@@ -73,7 +73,10 @@ class TextFormula:
         ]
 
     def evaluate(self, scope: Scope) -> Tensor:
-        value = _Reader(self.parsed, scope).value(self.node)
+        try:
+            value = _Reader(self.parsed, scope).value(self.node)
+        except _LocatedError as error:
+            raise ValueError(str(error)) from None  # the frames of the walk would be in the way
         return algebra.negate(value) if self.negated else value
 
 

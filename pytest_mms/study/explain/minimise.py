@@ -23,9 +23,9 @@ def minimise(
         if a > 0 and c - b * b / (4 * a) > give_up_above:
             break
         # Where it curves the wrong way, walk downhill with growing strides.
-        move = np.clip(-b / (2 * a), -20, 20) if a > 0 else -2 * np.sign(b)
+        move = np.clip(-b / (2 * a), -100, 100) if a > 0 else -2 * np.sign(b)
         point = best + float(move) * width
-        if min(abs(point - other) for other in seen) <= 1e-9 * max(abs(best), 1e-3):
+        if min(abs(point - other) for other in seen) <= 1e-7 * abs(best):
             break
         seen[point] = f(point)
     best = min(seen, key=seen.__getitem__)

@@ -62,7 +62,7 @@ def suspects(problem: Problem) -> list[Suspect]:
         options = [
             (text, np.eye(len(terms))[i], np.ravel(term(*points)))
             for i, (equation, text, term) in enumerate(terms)
-            if equation == name and not vanishes(term, problem._derivation.kinked)
+            if equation == name and not vanishes(term, problem._derivation.kinks)
         ]
         source = np.ravel(problem.source[name](*points))
         if options and np.linalg.norm(source) > 1e-10 * max(np.linalg.norm(o[2]) for o in options):

@@ -32,10 +32,8 @@ def wrong_term(case: Case) -> list[Finding]:
     for suspect in suspects(problem):
         with _dropped_on_error():
             misfit = _misfit(case, problem, suspect, level)
-            known = {0.0: start, -0.5: misfit(-0.5), 0.5: misfit(0.5)}
-            if (
-                max(abs(value - start) for value in known.values()) > 1e-9 * start
-            ):  # it reads the source
+            known = _bracket(misfit, start)
+            if max(known.values()) - min(known.values()) > 1e-9 * start:  # it reads the source
                 d, left = minimise(misfit, known, 7, give_up_above=0.6 * start)
                 screened.append((left, d, suspect))
     if not screened:
@@ -82,6 +80,18 @@ def _misfit(case: Case, problem: Problem, suspect: Suspect, level: int) -> Calla
     return misfit
 
 
+def _bracket(misfit: Callable[[float], float], start: float) -> dict[float, float]:
+    """Three values around d = 0, about as far apart as a d that could cause the error."""
+    try:
+        far = misfit(0.5)
+        if far < 9 * start:
+            return {0.0: start, 0.5: far, -0.5: misfit(-0.5)}
+        step = 0.5 * math.sqrt(start / far)
+    except ArithmeticError:
+        step = 0.05
+    return {0.0: start, step: misfit(step), -step: misfit(-step)}
+
+
 def _moderate_level(case: Case) -> int:
     """The coarsest level, after the first, on which the defect already makes most of the error."""
     errors = case.ladder.errors[next(iter(case.failing))]
@@ -98,9 +108,9 @@ def _confirm(
     """The refined d and the verdict with it, if that restores the order."""
     last = len(case.h) - 1
     estimates = []
-    for level in (last - 1, last):
+    for level, width in ((last - 1, 1e-3), (last, 1e-4)):
         misfit = _misfit(case, problem, suspect, level)
-        d = minimise(misfit, {x: misfit(x) for x in (d, d * 0.99, d * 1.01)}, 2)[0]
+        d = minimise(misfit, {x: misfit(x) for x in (d, d - d * width, d + d * width)}, 3)[0]
         estimates.append(d)
     # A first-order bug can look like a term on one level, but its d would shrink with h.
     if abs(estimates[1] - estimates[0]) > 0.35 * abs(d):
@@ -109,7 +119,7 @@ def _confirm(
     gain = (case.h[-2] / case.h[-1]) ** min(case.expected[q] for q in case.failing) - 1
     correction = (estimates[1] - estimates[0]) / gain
     d += correction
-    doubt = max(abs(correction) / 4, 1e-8 * abs(d))
+    doubt = max(abs(correction), 1e-5 * abs(d))
     rounded = next(r for digits in range(18) if abs((r := round(d, digits)) - d) <= doubt)
     quantity = next(iter(case.failing))
     for attempt in dict.fromkeys([rounded, d]):
@@ -117,7 +127,9 @@ def _confirm(
         collapsed = all(
             ladder.errors[q][-1] < _COLLAPSE * case.ladder.errors[q][-1] for q in case.failing
         )
-        if collapsed and all(map(restored, verdicts.values())):
+        # An erratic solver can show a high order by chance.
+        sober = not any(verdicts[q].order > case.expected[q] + 1.2 for q in case.failing)
+        if collapsed and sober and all(map(restored, verdicts.values())):
             return attempt, verdicts[quantity]
     return None
 

@@ -18,8 +18,8 @@ _BOMS = (
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//)+")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
-_RULE = re.compile(r"[-=+|:_,;\"\s\x1a]*")
-_NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eEdDqQ]([+-]?\d+)|([+-]\d{3}))?")
+_RULE = re.compile(r"[-=+|:_,;`\"\s\x1a]*")
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+))(?:[eEdDqQ]([+-]?\d+)|([+-]\d{3}))?")
 
 
 def numbered_lines(data: bytes) -> Iterator[tuple[int, str]]:

@@ -1,13 +1,18 @@
 """Finding a table's delimiter and header among titles, comments and log lines."""
 
+import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import names
 from .cells import DELIMITERS, comment, number, split
 
 Line = tuple[int, str]
+Readings = dict[str | None, list[str]]  # a row's cells under each delimiter that could be meant
+
+# How far past the first numbers to look for a header with names that we know.
+_LOOKAHEAD = 1000
 
 
 class TableError(ValueError):
@@ -19,17 +24,34 @@ class Layout:
     delimiter: str | None
     header: list[str] | None  # None if the table has none
     started: list[Line]  # the lines after the header that were taken to find it
+    passed_over: tuple[int, ...] = ()  # lines of numbers before the header
 
 
 def find_layout(lines: Iterator[Line]) -> Layout:
-    """Read up to the first row of numbers; the header is a line above it that fits it."""
-    above: list[Line] = []
+    """The header is a line that fits the row of numbers below it.
+
+    A title or a log can hold numbers too, so the first header with a familiar name is taken, and
+    only if there is none, whatever stands above the first numbers.
+    """
+    taken: list[Line] = []
+    rows: dict[int, Readings] = {}
     for line in lines:
-        rows = {d: cells for d in DELIMITERS if (cells := _data_row(line[1], d))}
-        if rows:
-            return _with_header(above, line, rows)
-        above.append(line)
-    raise TableError("found no row of numbers")
+        taken.append(line)
+        if readings := {d: cells for d in DELIMITERS if (cells := _data_row(line[1], d))}:
+            above = taken[next(reversed(rows), -1) + 1 : -1]
+            if layout := _with_header(above, readings, familiar=True):
+                passed_over = tuple(taken[i][0] for i in rows)
+                return replace(layout, started=[*layout.started, line], passed_over=passed_over)
+            _check_header_fits(above, line)
+            rows[len(taken) - 1] = readings
+            if len(rows) == _LOOKAHEAD:
+                break
+    if not rows:
+        raise TableError("found no row of numbers")
+    first, readings = next(iter(rows.items()))
+    plain = max(readings, key=lambda d: all(number(cell) is not None for cell in readings[d]))
+    layout = _with_header(taken[:first], readings, familiar=False) or Layout(plain, None, [])
+    return replace(layout, started=layout.started + taken[first:])
 
 
 def _data_row(text: str, delimiter: str | None) -> list[str] | None:
@@ -39,37 +61,32 @@ def _data_row(text: str, delimiter: str | None) -> list[str] | None:
     numbers = sum(number(cell) is not None for cell in cells)
     others = sum(any(map(str.isalnum, cell)) for cell in cells) - numbers
     # A sentence can hold a number or two, but seldom more numbers than words.
-    enough = numbers > others if delimiter is None else numbers >= max(others, 2)
+    enough = numbers > others if delimiter is None else numbers >= 2
     return cells if enough else None
 
 
-def _with_header(above: list[Line], first: Line, rows: dict[str | None, list[str]]) -> Layout:
-    candidates = [
-        (not any(map(_familiar, header)), comment(text) is not None, -i, rank, delimiter, header)
-        for i, (_, text) in enumerate(above)
-        for rank, (delimiter, row) in enumerate(rows.items())
-        if (header := _header(comment(text) or text, delimiter, len(row)))
-    ]
-    if candidates and not min(candidates)[0]:
-        return _chosen(min(candidates), above, first)
-    for at, text in reversed(above):
-        cells = re.split(r"[\t;|,\s]+", comment(text) or text)
-        if sum(map(_familiar, cells)) > 1 and comment(text) is None:
+def _with_header(above: list[Line], row: Readings, *, familiar: bool) -> Layout | None:
+    """The layout under the nearest line that can name the row; a comment only if no other can."""
+    nearest_first = sorted(
+        reversed(range(len(above))), key=lambda i: comment(above[i][1]) is not None
+    )
+    for i, (delimiter, cells) in itertools.product(nearest_first, row.items()):
+        header = _header(comment(above[i][1]) or above[i][1], delimiter, len(cells))
+        if header and (not familiar or any(map(_familiar, header))):
+            return Layout(delimiter, header, above[i + 1 :])
+    return None
+
+
+def _check_header_fits(above: list[Line], row: Line) -> None:
+    """A line that is clearly a header, but not for this row, must not pass for a title."""
+    for at, text in above[-1:]:
+        cells = re.split(r"[\t;|,\s]+", text)
+        known = sum(map(_familiar, cells))
+        if known > 1 and 2 * known > len(cells) and all(number(cell) is None for cell in cells):
             raise TableError(
-                f"line {first[0]}: its cells do not match the header on line {at}. Check for a "
+                f"line {row[0]}: its cells do not match the header on line {at}. Check for a "
                 "missing cell, a blank inside a name, or decimal commas between commas"
             )
-    if candidates:
-        return _chosen(min(candidates), above, first)
-    delimiter = max(rows, key=lambda d: all(number(cell) is not None for cell in rows[d]))
-    return Layout(delimiter, None, [first])
-
-
-def _chosen(
-    candidate: tuple[bool, bool, int, int, str | None, list[str]], above: list[Line], first: Line
-) -> Layout:
-    _, _, position, _, delimiter, header = candidate
-    return Layout(delimiter, header, [*above[1 - position :], first])
 
 
 def _header(text: str, delimiter: str | None, width: int) -> list[str] | None:
@@ -80,19 +97,13 @@ def _header(text: str, delimiter: str | None, width: int) -> list[str] | None:
     for cells in readings:
         header = [cell.strip() for cell in cells]
         # With delimiters a short row is plain to read. Without, only rates may be missing.
-        fits = (
-            len(header) >= width
-            if delimiter
-            else width in (len(header), sum(not names.is_rate(x) for x in header))
-        )
+        without_rates = sum(not names.is_rate(name) for name in header)
+        fits = len(header) >= width if delimiter else width in (len(header), without_rates)
         if fits and all(number(cell) is None for cell in header):
             return header
     return None
 
 
 def _familiar(name: str) -> bool:
-    return (
-        names.is_resolution(name)
-        or names.is_error(name)
-        or names.key(name) in ("x", "t", "time", "r")
-    )
+    coordinate = names.key(name) in ("x", "t", "time", "r")
+    return coordinate or names.is_resolution(name) or names.is_error(name)

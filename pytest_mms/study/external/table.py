@@ -50,7 +50,9 @@ class _Rows:
         self._rates = [names.is_rate(name) for name in given]
         self._values = array("d")
         self._faults: dict[str, str] = {}
-        self._notes: list[str] = []
+        self._notes = [
+            f"line {at} is above the header and was not read" for at in layout.passed_over
+        ]
         self._interruption: str | None = None
         self._marks: set[str] = set()  # the decimal marks in use
         self._grouped: dict[tuple[str, str], tuple[int, str]] = {}
@@ -111,14 +113,14 @@ class _Rows:
         return value
 
     def table(self) -> Table:
-        for (name, mark), (at, cell) in self._grouped.items():
-            if self._marks and mark not in self._marks:
-                self._faults.setdefault(
-                    name,
-                    f"line {at}, column {name!r}: {cell!r} is ambiguous, as other cells use "
-                    "another "
-                    "decimal mark. Save the numbers without thousands separators",
-                )
         values = np.frombuffer(self._values).reshape(-1, len(self._names))
         columns = dict(zip(self._names, values.T, strict=True))
+        for (name, mark), (at, cell) in self._grouped.items():
+            # 1,024 is a thousand if other cells use a point, or if it stands among hundreds.
+            if mark not in self._marks and (self._marks or np.nanmax(columns[name]) >= 100):
+                self._faults.setdefault(
+                    name,
+                    f"line {at}, column {name!r}: {cell!r} is ambiguous, as its mark may separate "
+                    "decimals or thousands. Save the numbers without thousands separators",
+                )
         return Table(columns, self._layout.header is not None, self._faults, self._notes)

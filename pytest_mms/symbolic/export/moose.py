@@ -16,6 +16,15 @@ def _number(value: complex) -> str:
     return repr(value).removesuffix(".0")
 
 
+def _with_cosines_named(text: str, unit: Unit) -> str:
+    """fparser 4.5.2 miscompiles sin(x) beside cos(x), for a plain variable x, to cos(sin(x))."""
+    for name in unit.names.values():
+        if all(re.search(rf"\b{f}\({name}\)", text) for f in ("sin", "cos")):
+            cosine = unit.spare(f"cos_{name}")
+            text = f"{cosine} := cos({name}); " + re.sub(rf"\bcos\({name}\)", cosine, text)
+    return text
+
+
 MOOSE = Dialect(
     "MOOSE",
     frozenset([*ELEMENTARY, *_BUILT_IN.split()]),
@@ -33,6 +42,7 @@ MOOSE = Dialect(
         **comparisons(equal="="),
     },
     axes=("x", "y", "z"),
+    finish=_with_cosines_named,
 )
 
 
@@ -54,12 +64,15 @@ def _block(unit: Unit, routine: Routine) -> list[str]:
     text = routine.results[0]
     for assignment in reversed(routine.assignments):
         # A short expression reads better written out; a long one needs its shared parts named.
-        plain = re.sub(rf"\b{assignment.name}\b", f"({assignment.text})", text)
+        whole = assignment.node.op in ELEMENTARY
+        plain = re.sub(
+            rf"\b{assignment.name}\b", assignment.text if whole else f"({assignment.text})", text
+        )
         short = len(plain) < 400 and ":=" not in text
         text = plain if short else f"{assignment.name} := {assignment.text}; {text}"
     used = set(re.findall(r"\w+", text))
     params = {name: value for name, value in unit.params.items() if name in used}
-    lines = ["type = ParsedFunction", f"expression = '{text}'"]
+    lines = ["type = ParsedFunction", f"expression = '{_with_cosines_named(text, unit)}'"]
     if params:
         lines.append(f"symbol_names = '{' '.join(params)}'")
         lines.append(f"symbol_values = '{' '.join(map(_number, params.values()))}'")

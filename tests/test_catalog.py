@@ -1,0 +1,253 @@
+"""Each source against the equation written out in components, differentiated by mpmath."""
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from pytest_mms import catalog, manufacture
+from pytest_mms.symbolic.blindspots import vanishing_terms
+
+
+class Numerically:
+    """A problem's fields as functions of a point, and derivatives by 40-digit differences."""
+
+    def __init__(self, problem):
+        self.p, self.names = problem.params, problem.variables
+        self.space = [name for name in self.names if name != "t"]
+        self.axes = range(len(self.space))
+        symbols = [sympy.Symbol(name, real=True) for name in self.names]
+        values = {sympy.Symbol(name, real=True): value for name, value in self.p.items()}
+        for name in problem.exact:
+            expr = problem.exact[name].expr.xreplace(values)
+            parts = [
+                sympy.lambdify([symbols], e, "mpmath") for e in (expr if expr.is_Matrix else [expr])
+            ]
+            setattr(
+                self, "pressure" if name == "p" else name, parts if expr.is_Matrix else parts[0]
+            )
+
+    def d(self, f, axis):
+        name = axis if axis == "t" else self.space[axis]
+        if name not in self.names:
+            return lambda _: 0
+        step = np.array([mpmath.mpf("1e-12") * (other == name) for other in self.names])
+        return lambda X: (f(X + step) - f(X - step)) / mpmath.mpf("2e-12")
+
+    def div(self, flux, X):
+        return sum(self.d(lambda Y, j=j: flux(j, Y), j)(X) for j in self.axes)
+
+    def lap(self, f, X):
+        return self.div(lambda j, Y: self.d(f, j)(Y), X)
+
+    def along(self, f, X):
+        return sum(self.U[j](X) * self.d(f, j)(X) for j in self.axes)
+
+    def stress(self, i, j, X, lam, mu):
+        dilation = sum(self.d(self.U[k], k)(X) for k in self.axes)
+        return mu * (self.d(self.U[i], j)(X) + self.d(self.U[j], i)(X)) + (i == j) * lam * dilation
+
+
+def oscillator(s, X):
+    w = s.p["omega"]
+    return [s.d(s.d(s.u, "t"), "t")(X) + 2 * s.p["zeta"] * w * s.d(s.u, "t")(X) + w**2 * s.u(X)]
+
+
+def poisson(s, X):
+    return [-s.p["k"] * s.lap(s.u, X)]
+
+
+def helmholtz(s, X):
+    return [-s.lap(s.u, X) - s.p["k"] ** 2 * s.u(X)]
+
+
+def advection_diffusion_reaction(s, X):
+    advection = sum(s.p[f"a_{s.space[j]}"] * s.d(s.u, j)(X) for j in s.axes)
+    return [s.d(s.u, "t")(X) + advection - s.p["nu"] * s.lap(s.u, X) + s.p["c"] * s.u(X)]
+
+
+def wave(s, X):
+    return [s.d(s.d(s.u, "t"), "t")(X) - s.p["c"] ** 2 * s.lap(s.u, X)]
+
+
+def burgers(s, X):
+    s.U = getattr(s, "U", None) or [s.u]
+    return [s.d(u, "t")(X) + s.along(u, X) - s.p["nu"] * s.lap(u, X) for u in s.U]
+
+
+def heat(s, X):
+    def coefficient(name, Y):
+        return sum(s.p.get(f"{name}_{n}", 0) * s.T(Y) ** n for n in range(3))
+
+    storage = s.p.get("rho", 0) * coefficient("cp", X) * s.d(s.T, "t")(X)
+    return [storage - s.div(lambda j, Y: coefficient("k", Y) * s.d(s.T, j)(Y), X)]
+
+
+def elasticity(s, X):
+    return [
+        s.p.get("rho", 0) * s.d(s.d(s.U[i], "t"), "t")(X)
+        - s.div(lambda j, Y, i=i: s.stress(i, j, Y, s.p["lam"], s.p["mu"]), X)
+        for i in s.axes
+    ]
+
+
+def stokes(s, X, inertia=0):
+    return [
+        *(
+            s.d(u, "t")(X)
+            + inertia * s.along(u, X)
+            + s.d(s.pressure, i)(X)
+            - s.p["nu"] * s.lap(u, X)
+            for i, u in enumerate(s.U)
+        ),
+        0,
+    ]
+
+
+def incompressible_navier_stokes(s, X):
+    return stokes(s, X, inertia=1)
+
+
+def conserved(s, density, flux, X):
+    """The balance of a density that the flow carries, with a further flux."""
+    return s.d(density, "t")(X) + s.div(lambda j, Y: density(Y) * s.U[j](Y) + flux(j, Y), X)
+
+
+def euler(s, X):
+    mu, k = s.p.get("mu", 0), s.p.get("k", 0)
+
+    def push(i, j, Y):
+        return (i == j) * s.pressure(Y) - s.stress(i, j, Y, -2 * mu / mpmath.mpf(3), mu)
+
+    def energy(Y):
+        return s.pressure(Y) / (s.p["Gamma"] - 1) + s.rho(Y) * sum(u(Y) ** 2 for u in s.U) / 2
+
+    def work_and_heat(j, Y):
+        gradient = s.d(lambda Z: s.pressure(Z) / s.rho(Z) / s.p.get("R", 1), j)(Y)
+        return sum(push(i, j, Y) * s.U[i](Y) for i in s.axes) - k * gradient
+
+    momentum = [
+        conserved(s, lambda Y, i=i: s.rho(Y) * s.U[i](Y), lambda j, Y, i=i: push(i, j, Y), X)
+        for i in s.axes
+    ]
+    return [
+        conserved(s, s.rho, lambda j, Y: 0, X),
+        *momentum,
+        conserved(s, energy, work_and_heat, X),
+    ]
+
+
+compressible_navier_stokes = euler
+
+
+def shallow_water(s, X):
+    momentum = [
+        conserved(s, lambda Y, i=i: s.h(Y) * s.U[i](Y), lambda j, Y: 0, X)
+        + s.p["g"] * s.h(X) * s.d(s.h, i)(X)
+        for i in s.axes
+    ]
+    return [conserved(s, s.h, lambda j, Y: 0, X), *momentum]
+
+
+def maxwell(s, X):
+    flat = len(s.space) == 2
+    e, h = ([*s.E, lambda _: 0], [lambda _: 0, lambda _: 0, s.H]) if flat else (s.E, s.H)
+
+    def curl(v, i):
+        j, k = (i + 1) % 3, (i + 2) % 3
+        return sum(sign * s.d(v[b], a)(X) for sign, a, b in ((1, j, k), (-1, k, j)) if a in s.axes)
+
+    ampere = [s.p["eps"] * s.d(e[i], "t")(X) - curl(h, i) for i in s.axes]
+    return ampere + [s.p["mu"] * s.d(h[i], "t")(X) + curl(e, i) for i in ([2] if flat else s.axes)]
+
+
+def variants(dims, *flags):
+    return [
+        {"dim": dim, **dict.fromkeys(flags, on)}
+        for dim in dims
+        for on in ([False, True] if flags else [0])
+    ]
+
+
+CASES = {
+    "oscillator": [{}],
+    **{name: variants((1, 2, 3)) for name in ("poisson", "helmholtz", "wave")},
+    **{
+        name: variants((1, 2, 3), "transient")
+        for name in (
+            "advection_diffusion_reaction",
+            "burgers",
+            "elasticity",
+            "euler",
+            "compressible_navier_stokes",
+        )
+    },
+    **{name: variants((2, 3), "transient") for name in ("stokes", "incompressible_navier_stokes")},
+    "heat": variants((1, 2, 3), "transient", "nonlinear"),
+    "shallow_water": variants((1, 2), "transient"),
+    "maxwell": variants((2, 3)),
+}
+
+
+def flat_source(problem, *point):
+    return np.concatenate([np.ravel(problem.source[name](*point)) for name in problem.source])
+
+
+def test_the_whole_catalog_is_checked():
+    assert sorted(CASES) == catalog.__all__
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [(name, o) for name, cases in CASES.items() for o in cases], ids=str
+)
+def test_source(name, options):
+    problem = getattr(catalog, name)(**options)
+    point = [0.31, 0.77, 0.52, 0.13][: len(problem.variables)]
+    with mpmath.workdps(50):
+        expected = globals()[name](Numerically(problem), np.array([*map(mpmath.mpf, point)]))
+    np.testing.assert_allclose(flat_source(problem, *point), np.array(expected, float), atol=1e-11)
+    assert vanishing_terms(problem) == []
+
+
+@pytest.mark.parametrize("make", [catalog.euler, catalog.compressible_navier_stokes])
+@pytest.mark.parametrize("radius", [0.6, 0])
+def test_axisymmetric_against_three_dimensions(make, radius):
+    curved = make(axisymmetric=True, transient=True)
+    r, x, y = sympy.symbols("r x y", real=True)
+    fields = curved.exact.expr
+    fields["U"] = sympy.Matrix([fields["U"][0] * x / r, fields["U"][0] * y / r, fields["U"][2]])
+    moved = {name: e.xreplace({r: sympy.sqrt(x**2 + y**2)}) for name, e in fields.items()}
+    stated = make(3, transient=True)._derivation.statement
+    flat = manufacture(
+        dict(stated.equations), moved, params=curved.params, define=dict(stated.definitions)
+    )
+    expected = flat_source(flat, radius, 0, 0.3, 0.2)
+    np.testing.assert_allclose(flat_source(curved, radius, 0.3, 0.2), expected, atol=1e-11)
+
+
+def test_parameters_can_be_set():
+    assert catalog.poisson(2, k=0.25, u_amp=3).params["k"] == 0.25
+    with pytest.raises(ValueError, match="Did you mean 'nu'"):
+        catalog.burgers(mu=1)
+    with pytest.raises(ValueError, match="dim"):
+        catalog.stokes(1)
+
+
+def test_masa(reference_data):
+    heats = 0
+    for case in reference_data("masa-sources.json"):
+        keys = ("params", "define", "variables", "coordinates")
+        problems = [
+            manufacture(
+                case["equation"], case["solution"], **{k: case[k] for k in keys if k in case}
+            )
+        ]
+        if case["id"].startswith("heat"):
+            _, dim, time, kind = case["id"].split("_")
+            options = {"transient": time == "unsteady", "nonlinear": kind == "var"}
+            problems.append(catalog.heat(int(dim[0]), **options, **case["params"]))
+            heats += 1
+        for problem in problems:
+            for name, expected in case["source"].items():
+                found = problem.source[name](*np.transpose(case["points"])).T
+                np.testing.assert_allclose(found, expected, rtol=1e-11, err_msg=case["id"])
+    assert heats == 12

@@ -1,0 +1,154 @@
+"""Programs as solvers."""
+
+import os
+import re
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import pytest
+from pytest_mms import CommandError, assert_converges, command, manufacture, run_study
+from schemes import poisson
+
+pytestmark = pytest.mark.mms(levels=[8, 16, 32], explain=False)
+
+
+@pytest.fixture
+def script(tmp_path, monkeypatch):
+    """Write a program into the working directory, and give the start of its command line."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+
+    def write(body):
+        Path("solver.py").write_text("import sys\nfrom math import *\n" + textwrap.dedent(body))
+        return [sys.executable, "-S", "solver.py"]
+
+    return write
+
+
+@pytest.mark.parametrize("power", [2, 1])
+def test_errors_from_the_last_row(script, power):
+    args = script("""
+        n, power = map(int, sys.argv[1:3])
+        print("time,error,h,iterations", "0,0,0,0", f"1,{n**-power},{3 / n},7", sep="\\n", file=open(sys.argv[3], "w"))
+    """)
+    study = run_study(command([*args, "{level}", power, "out.csv"], output="out.csv"), order=2)
+    assert study.passed == (power == 2)
+    assert study.h[0] == 3 / 8
+    assert not list(Path().glob("pytest-mms-*"))
+
+
+@pytest.mark.parametrize(
+    "printing",
+    ["print(n**-2)", "print('Starting 2 threads\\nn  L2\\n', n, n**-2, '\\nDone in 0.1 s')"],
+)
+def test_standard_output(script, printing):
+    args = script(f"n = int(sys.argv[1])\n{printing}")
+    assert_converges(command(lambda _, n: [*args, n]), order=2)
+
+
+QUADRATURE = """
+    n = int(sys.argv[1])
+    source, exact = (eval("lambda x: " + line) for line in open("input/data.txt"))
+    u, rows = exact(0), []
+    for i in range(n + 1):
+        rows.append(f"{i / n} {u}")
+        u += source((i + 0.5) / n) / n / float(sys.argv[2])
+    print("X  U", *reversed(rows), sep="\\n")
+"""
+
+
+def test_templates_and_point_values(script):
+    problem = manufacture("k*diff(u, x)", "exp(x)*sin(3*x)", params={"k": 2.5})
+    args, inputs = script(QUADRATURE), {"input/data.txt": "{source}\n{exact}"}
+    assert_converges(command([*args, "{level}", "{k}"], inputs=inputs), problem, order=2)
+    study = run_study(
+        command([*args, "{level}", "5"], inputs=inputs),
+        problem,
+        order=2,
+        levels=[16, 32, 64],
+        explain=True,
+    )
+    assert study.findings[0].factor == pytest.approx(2)
+
+
+def test_npz_with_vectors_and_a_field_named_like_a_variable(script):
+    problem = manufacture({"a": "diff(T, t)", "b": "div(U)"}, {"T": "x + t", "U": ["x^2"]})
+    script("""
+        import numpy as np
+        x, n = np.linspace(0, 1, 5), int(sys.argv[1])
+        np.savez("out.npz", x=x, t=1, T=x + 1 + n**-2, U_x=x**2 + 1 / n)
+    """)
+    solver = command([sys.executable, "solver.py", "{level}"], output="out.npz")
+    assert_converges(solver, problem, order={"T": 2, "U": 1})
+
+
+def test_arguments_stay_text_and_inputs_are_found(script):
+    Path("mesh.msh").write_text("nodes")
+    Path("deck.i").write_text('${own} {"json": 1} {{level}} {level:03d} {k} {source:moose}')
+    args = script(
+        "print(sys.argv[1:4], open(sys.argv[4][7:]).read(), open('in.i').read(), "
+        "open('mesh.msh').read())"
+    )
+    seen = []
+    solver = command(
+        [*args, "{index}", "$(touch x); a b", "{level}", "--mesh=./deck.i"],
+        inputs={"in.i": Path("deck.i")},
+        copy=["mesh.msh"],
+        parse=lambda path: seen.append(path.read_text()) or 1,
+    )
+    run_study(solver, poisson.with_solution("x^3"), order=2)
+    assert seen[2].startswith("['2', '$(touch x); a b', '32'] ${own}")
+    assert seen[2].endswith('${own} {"json": 1} {level} 032 2.5 -6*2.5*x nodes\n')
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("print('last words'); sys.exit(3)", "exited with status 3(?s:.*)last words"),
+        ("pass", "wrote no out.csv"),
+        (
+            "open(sys.argv[1], 'w').write('h,error\\n0.1,oops\\n0.2,0.3')",
+            "line 2.*'oops' is not a number",
+        ),
+    ],
+)
+def test_failures(script, body, message):
+    Path("out.csv").write_text("h,error\n0.1,0.01\n")  # stale, and never to be read
+    with pytest.raises(CommandError, match=message) as failure:
+        run_study(command([*script(body), "out.csv"], output="out.csv"), order=2)
+    assert "solver.py out.csv" in str(failure.value)
+    assert Path(re.search("kept directory: (.*)", str(failure.value))[1]).is_dir()
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc"), reason="reads process states")
+def test_a_timeout_ends_the_whole_process_group(script):
+    args = script("""
+        import os, signal, time
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        if child := os.fork():
+            print("child", child, flush=True)
+        time.sleep(60)
+    """)
+    with pytest.raises(CommandError, match="timed out after 1 s") as failure:
+        run_study(command(args, timeout=1), order=2)
+    time.sleep(0.2)
+    state = Path("/proc", re.search(r"child (\d+)", str(failure.value))[1], "stat")
+    assert not state.exists() or state.read_text().split()[2] == "Z"
+
+
+@pytest.mark.parametrize(
+    ("args", "keywords", "error", "message"),
+    [
+        ("./solver 8", {}, TypeError, "no shell"),
+        (["./missing"], {}, CommandError, "could not be started"),
+        (["true", "{levle}"], {}, ValueError, "Did you mean 'level'"),
+        (["true"], {"output": "../out.csv"}, ValueError, "stale"),
+        (["true"], {"copy": ["missing"]}, ValueError, "does not exist"),
+    ],
+)
+@pytest.mark.usefixtures("script")
+def test_misuse(args, keywords, error, message):
+    with pytest.raises(error, match=message):
+        run_study(command(args, **keywords), order=2)

@@ -1,0 +1,162 @@
+import numpy as np
+import pytest
+import verdict as scoring
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest_mms import Status, judge
+from pytest_mms.analysis.causes import CAUSES
+from support import ROOT
+
+LADDERS = scoring.load(scoring.OWN_LADDERS)
+
+
+def ladder(*orders, first=1e-2):
+    """Sizes that halve, and errors with these local orders."""
+    return 0.125 / 2.0 ** np.arange(len(orders) + 1), first / 2.0 ** np.cumsum([0, *orders])
+
+
+@pytest.mark.parametrize(
+    ("orders", "expected", "status", "cause"),
+    [
+        ((2, 2, 2), 2, "pass", "converging"),
+        ((1.77, 1.90, 1.95), 2, "pass", "converging"),
+        ((1.3, 1.67, 1.84), 2, "pass", "converging"),
+        ((2.2, 1.7, 2.3, 1.8, 2.15), 2, "pass", "converging"),
+        ((4, 4, 4), 2, "pass", "higher-order"),
+        ((0.4, 1.0, 1.5), 2, "inconclusive", "pre-asymptotic"),
+        ((0.3, 0.6, 0.85), 1, "inconclusive", "pre-asymptotic"),
+        ((2, 2.1, 2.4, 3.5), 2, "inconclusive", "drifting"),
+        ((2, 1.98, 1.91), 2, "inconclusive", "drifting"),
+        ((2.5, 0.6, 2.4, 1.2), 2, "inconclusive", "noisy"),
+        ((3.6, 2.7, -4, -7, 3.4, 3.5), 2, "inconclusive", "noisy"),
+        ((1, 1, 1), 2, "fail", "lower-order"),
+        ((2.5, 2.5, 2.5), 3, "fail", "lower-order"),
+        ((1.85, 1.85, 1.85), 2, "fail", "lower-order"),
+        ((2, 1, 0.1, 0), 2, "fail", "stagnation"),
+        ((2, 2, 2, 2, 1.6, 1.2), 2, "fail", "late-order-loss"),
+        ((2, 2, 2, -5, -20), 2, "fail", "divergence"),
+        ((-2, -2, -2), 2, "fail", "reversed-levels"),
+        ((9, 9, 9), 2, "fail", "absurd-order"),
+    ],
+)
+def test_names_what_it_sees(orders, expected, status, cause):
+    result = judge(*ladder(*orders), expected, scale=1)
+    assert (result.status, result.cause) == (status, cause)
+    assert bool(result) == (result.status is Status.PASS)
+    assert CAUSES[cause][1] in result.message
+
+
+def test_order_is_the_least_squares_slope_for_any_ratio():
+    h = np.array([0.3, 0.17, 0.11, 0.052, 0.04, 0.021])
+    errors = h**3 * (1 + h)
+    result = judge(h, errors, 3)
+    fitted = list(result.fitted)
+    assert result.passed
+    assert result.order == pytest.approx(
+        np.polyfit(np.log(h[fitted]), np.log(errors[fitted]), 1)[0]
+    )
+
+
+def test_rows_in_any_order():
+    h, errors = ladder(1, 2, 2)
+    assert judge(h[::-1], errors[::-1], 2).fitted == (0, 1, 2)
+
+
+def test_an_open_verdict_names_the_level_to_add():
+    assert "h = 0.00781" in judge(*ladder(0.4, 1.0, 1.5), 2).message
+
+
+def test_tol_and_strict():
+    assert judge(*ladder(1.85, 1.85), 2, tol=0.2)
+    assert not judge(*ladder(1.95, 1.95), 2, tol=0.01)
+    assert judge(*ladder(2, 2), 2, tol=0, strict=True)
+    assert judge(*ladder(3, 3), 2, strict=True).status == "fail"
+
+
+def test_round_off_moves_with_the_dtype_and_the_scale():
+    h, errors = ladder(2, 2, 2, 2, 0.3, -1.7, -2.2, first=1e-3)
+    result = judge(h, errors, 2, scale=1, dtype="float32")
+    assert (result.cause, result.fitted) == ("round-off-floor", (2, 3, 4))
+    assert judge(h, errors, 2, scale=1e7)
+    assert judge(h, errors, 2, scale=1).status == "fail"
+
+
+def test_a_tiny_but_steady_defect_is_not_round_off():
+    assert judge(*ladder(4, 4, 4, 1, 1, 1, first=1e-8), 4, scale=1).cause == "late-order-loss"
+
+
+def test_a_declared_floor():
+    h, errors = ladder(2, 2, 2, 0.5, 0, 0)
+    assert judge(h, errors, 2, scale=1).cause == "stagnation"
+    assert judge(h, errors, 2, scale=1, floor=1.2e-4).cause == "round-off-floor"
+    assert judge(h, errors, 2, scale=1, floor=1).cause == "exact"
+
+
+@pytest.mark.parametrize("errors", [[0, 0, 0], [1.6e-15, 4e-16, 1e-16], [1e-15, 4e-15, 1.6e-14]])
+def test_round_off_on_every_level_measures_nothing(errors):
+    result = judge([0.1, 0.05, 0.025], errors, 2, scale=1)
+    assert (result.status, result.cause) == ("inconclusive", "exact")
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.parametrize("where", [0, 4])
+def test_non_finite_fails(bad, where):
+    h, errors = ladder(2, 2, 2, 2)
+    errors[where] = bad
+    assert judge(h, errors, 2).cause == "non-finite"
+
+
+@pytest.mark.parametrize(
+    ("h", "errors", "keywords", "message"),
+    [
+        ([2, 1], [4, 1], {}, "three levels"),
+        ([2, 1, 1], [4, 1, 1], {}, "repeated"),
+        ([2, 1, 0], [4, 1, 1], {}, "positive"),
+        ([4, 2, 1], [4, -1, 1], {}, "negative"),
+        ([4, 2, 1], [4, 1], {}, "3 values of h but 2"),
+        ([4, 2, 1], [16, 4, 1], {"tol": 2}, "tol"),
+        ([4, 2, 1], [16, 4, 1], {"floor": -1}, "floor"),
+        ([4, 2, 1], [16, 4, 1], {"scale": np.inf}, "scale"),
+    ],
+)
+def test_bad_input(h, errors, keywords, message):
+    with pytest.raises(ValueError, match=message):
+        judge(h, errors, 2, **keywords)
+
+
+@given(st.sampled_from(LADDERS), st.floats(-25, 25), st.floats(-9, 9), st.booleans())
+def test_units_never_change_a_verdict(case, error_digits, h_digits, scaled):
+    def judged(size, length):
+        with np.errstate(over="ignore"):
+            h, errors = case["h"] * length, case["errors"] * size
+        scale = case["scale"] * size if scaled else None
+        result = judge(h, errors, case["expected_order"], scale=scale, dtype=case["dtype"])
+        return result.status, result.cause, result.fitted
+
+    assert judged(10**error_digits, 10**h_digits) == judged(1, 1)
+
+
+@given(st.integers(1, 6), st.floats(-3, 3), st.sampled_from([1.5, 2, 3]), st.sampled_from([0.5, 1]))
+def test_a_smooth_expansion_passes_its_order_and_no_higher(order, second_term, ratio, excess):
+    h = 1 / (16 * ratio ** np.arange(6))
+    errors = h**order * (1 + second_term * h)
+    assert judge(h, errors, order)
+    assert not judge(h, errors, order + excess)
+
+
+@pytest.mark.parametrize(("first", "alarms", "misses"), [(None, 4, 2), (5, 18, 25)])
+def test_score_on_real_solvers(first, alarms, misses):
+    found = scoring.mistakes(scoring.load(scoring.OWN_LADDERS, first))
+    assert len(found[0]) <= alarms
+    assert len(found[1]) <= misses
+
+
+def test_score_on_published_tables(reference_data):
+    alarms, misses = scoring.mistakes(reference_data("published-tables.json"))
+    assert len(alarms) <= 4
+    assert not misses
+
+
+def test_every_cause_is_in_the_manual():
+    page = (ROOT / "docs/verdict.md").read_text("utf-8")
+    assert [cause for cause in CAUSES if f"`{cause}`" not in page] == []
