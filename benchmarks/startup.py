@@ -28,9 +28,7 @@ def seconds(directory, *args):
 def main():
     with tempfile.TemporaryDirectory() as directory:
         Path(directory, "test_nothing.py").write_text("def test_nothing():\n    pass\n")
-        pairs = [
-            (seconds(directory), seconds(directory, "-p", "pytest_mms.plugin")) for _ in range(RUNS)
-        ]
+        pairs = [(seconds(directory), seconds(directory, "-p", "mms")) for _ in range(RUNS)]
     added = statistics.median(loaded - bare for bare, loaded in pairs)
     bare = statistics.median(bare for bare, _ in pairs)
     print(f"the plugin adds {added * 1000:.1f} ms, {added / bare:.1%} of a bare pytest run")

@@ -14,6 +14,8 @@ from .study.result import ConvergenceError, Study
 from .study.self_convergence import self_study
 from .study.settings import NAMES, Settings
 
+__tracebackhide__ = True
+
 Order = float | Mapping[str, float]
 Sizes = Sequence[float] | Callable[[Any], float]
 
@@ -49,7 +51,6 @@ def assert_converges(
     name: tells the studies of one test apart. explain: whether to look for the bug on a failure.
     executor: runs the levels side by side. up_to_constant: fields whose mean is not compared.
     """
-    __tracebackhide__ = True
     return _passing(order_study(solver, problem, _settings(locals())))
 
 
@@ -71,7 +72,6 @@ def run_study(
     up_to_constant: str | Sequence[str] | None = None,
 ) -> Study:
     """`assert_converges` without raising: look at the result's `passed`."""
-    __tracebackhide__ = True
     return order_study(solver, problem, _settings(locals()))
 
 
@@ -88,7 +88,6 @@ def assert_order(
     name: str | None = None,
 ) -> Study:
     """Assert that errors already measured, one list or a dict of lists, fall as h**order."""
-    __tracebackhide__ = True
     return _passing(table_study(h, errors, _settings(locals()), dtype))
 
 
@@ -105,7 +104,6 @@ def assert_exact(
     up_to_constant: str | Sequence[str] | None = None,
 ) -> Study:
     """Assert that the error is round-off on every level. A bare number has the scale 1."""
-    __tracebackhide__ = True
     return _passing(exact_study(solver, problem, _settings(locals())))
 
 
@@ -122,7 +120,6 @@ def assert_spectral(
     up_to_constant: str | Sequence[str] | None = None,
 ) -> Study:
     """Assert that the error falls as exp(-rate * level). The result's `order` is the rate."""
-    __tracebackhide__ = True
     return _passing(spectral_study(solver, problem, _settings(locals())))
 
 
@@ -143,7 +140,6 @@ def assert_self_converges(
 
     This cannot show that it converges to the right value. The result has `estimate` and `gci`.
     """
-    __tracebackhide__ = True
     return _passing(self_study(solver, _settings(locals())))
 
 
@@ -157,7 +153,6 @@ def assert_discrete_solution(
     name: str | None = None,
 ) -> Study:
     """Assert that `solve(operator @ values)` gives `values` back. `operator` may be a function."""
-    __tracebackhide__ = True
     return _passing(discrete_study(operator, solve, values, _settings(locals())))
 
 
@@ -166,7 +161,6 @@ def _settings(arguments: Mapping[str, Any]) -> Settings:
 
 
 def _passing(study: Study) -> Study:
-    __tracebackhide__ = True
     if not study.passed:
         raise ConvergenceError(study, drawn=current_example() is not None)
     return study

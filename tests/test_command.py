@@ -31,7 +31,8 @@ def script(tmp_path, monkeypatch):
 def test_errors_from_the_last_row(script, power):
     args = script("""
         n, power = map(int, sys.argv[1:3])
-        print("time,error,h,iterations", "0,0,0,0", f"1,{n**-power},{3 / n},7", sep="\\n", file=open(sys.argv[3], "w"))
+        with open(sys.argv[3], "w") as file:
+            file.write(f"time,error,h,iterations\\n0,0,0,0\\n1,{n**-power},{3 / n},7")
     """)
     study = run_study(command([*args, "{level}", power, "out.csv"], output="out.csv"), order=2)
     assert study.passed == (power == 2)

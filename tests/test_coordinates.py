@@ -66,6 +66,11 @@ def test_index_conventions():
     assert problem.field("cross([1, 0, 0], [0, 1, 0])")(2, 5).tolist() == [0, 0, 1]
 
 
+def test_greek_angles():
+    problem = manufacture("diff(u, θ)", "r*sin(θ)", coordinates="polar")
+    assert (problem.variables, problem.source(2, 0)) == (("r", "theta"), 2)
+
+
 def test_the_axis_gives_a_limit_or_an_error():
     problem = manufacture(
         "laplacian(u)", "cos(r)*exp(z)", coordinates="cylindrical", variables="r z"

@@ -148,7 +148,9 @@ FPARSER = r"""
 #include <vector>
 int main() {
     std::string expression, names, numbers;
-    while (getline(std::cin, expression) && getline(std::cin, names) && getline(std::cin, numbers)) {
+    while (getline(std::cin, expression)) {
+        getline(std::cin, names);
+        getline(std::cin, numbers);
         FunctionParser parser;
         parser.AddConstant("pi", 3.141592653589793);  // MOOSE defines these two
         parser.AddConstant("e", 2.718281828459045);

@@ -39,7 +39,7 @@ def test_fractions_are_exact():
 )
 def test_a_bound_name_is_the_users(name):
     problem = manufacture(f"{name}*diff(u, x)", "x^2", params={name: 3})
-    assert problem.source(2) == 12
+    assert problem.source(2) == 4 * problem.params[name] == 12
     assert problem.with_params(**{name: 4}).source(2) == 16
 
 
@@ -120,6 +120,11 @@ def test_code_is_refused_unrun(code, tmp_path):
 def test_limits(text):
     with pytest.raises(ValueError, match=r"limit|too large|infinite|between"):
         manufacture("u", text)
+
+
+def test_an_overflow_through_parameters_is_an_error_too():
+    with pytest.raises(ValueError, match="no finite limit"):
+        manufacture("u", "x*k^k^k^k", params={"k": 9}).source(1)
 
 
 def test_a_long_sum_is_not_deep():

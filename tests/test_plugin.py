@@ -125,6 +125,12 @@ def test_a_marker_that_checks_nothing(pytester, project, marker, message):
     assert message in result.stdout.str()
 
 
+def test_misuse_points_at_the_users_line(pytester, project):
+    project("def test_it(): assert_converges(lambda _, n: ([1, 2], [1]), poisson, order=2)")
+    result = pytester.runpytest()
+    result.stdout.fnmatch_lines(["E *ValueError*shape*", "test_it.py:2: ValueError"])
+
+
 def test_recorder(pytester, project):
     project("""
         @pytest.mark.mms(order={"L2": 2, "H1": 1})

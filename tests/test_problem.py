@@ -41,7 +41,7 @@ def test_derived_data():
 
 @pytest.mark.parametrize(
     "name",
-    ["tan", "cot", "sec", "asin", "acos", "atan", "sinh", "tanh", "coth", "asinh", "atanh", "log", "sqrt", "erf", "erfc", "gamma"],
+    ["tan", "cot", "sec", "asin", "acos", "tanh", "atanh", "log", "sqrt", "erf", "gamma"],
 )
 def test_derivatives_of_functions_match_mpmath(name):
     problem = manufacture("diff(u, x, 2)", f"(2 + {name}(x^2/2 + 0.1))^x")

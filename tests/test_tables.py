@@ -45,9 +45,9 @@ SAVED = {
     "any order": "error,dx\n2.5e-04,0.25\n6.25e-05,0.125\n1e-3,0.5\n",
     "counts and rates": "n L2 rate\n2 1e-3\n4 2.5e-4 2.0\n8 6.25e-5 2.0\n",
     "constant dx": "dx,dt,err,EOC\n1,0.5,1e-3,-\n1,0.25,2.5e-4,2\n1,0.125,6.25e-5,2\n",
-    "markdown": "| h | error |\n|---|--:|\n| 0.5 | 1e-3 |\n| 0.25 | 2.5e-4 |\n| 0.125 | 6.25e-5 |\n",
+    "markdown": "| h | error |\n|---|--:|\n|0.5|1e-3|\n|0.25|2.5e-4|\n|0.125|6.25e-5|\n",
     "names with blanks": "mesh size   max error\n0.5  1e-3\n0.25  2.5e-4\n0.125  6.25e-5\n",
-    "text column": "mesh,h,error,seconds\na.msh,0.5,1e-3,1\nb.msh,0.25,2.5e-4,4\nc.msh,0.125,6.25e-5,16\n",
+    "text column": "mesh,h,error,seconds\na,0.5,1e-3,1\nb,0.25,2.5e-4,4\nc,0.125,6.25e-5,16\n",
     "repeated header": CLEAN.replace("\n0.125", "\nh,error\n0.125"),
 }
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+__tracebackhide__ = True
+
 Array = NDArray[Any]
 
 

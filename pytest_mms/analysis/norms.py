@@ -7,6 +7,8 @@ import numpy as np
 from .._names import unknown
 from .fit import Array
 
+__tracebackhide__ = True
+
 # A norm takes the signed error, shaped (*components, *points), and weights that sum to one.
 Norm = Callable[[Array, Array], float]
 NormChoice = str | Norm | Sequence[str | Norm]

@@ -10,6 +10,8 @@ from numpy.typing import DTypeLike
 
 from .fit import Array, local_orders
 
+__tracebackhide__ = True
+
 # Rounding errors that a solve on a coarse grid may gather, in units of eps.
 ROUNDINGS = 100
 

@@ -97,7 +97,8 @@ def _short_of_order(trend: _Trend, order: float, tol: float) -> str:
         return "divergence"
     if trend.scatters and steps[-3:].max() >= least and last > order / 2:
         return "noisy"
-    if not held and (change > tol or (change > 0 and last + 3 * change >= least)):
+    fallen = held or (last < flat and steps.max() >= least)
+    if not fallen and (change > tol or (change > 0 and last + 3 * change >= least)):
         return "pre-asymptotic"
     if last < flat:
         return "stagnation"

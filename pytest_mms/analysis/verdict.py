@@ -13,6 +13,8 @@ from .result import Status, Verdict
 from .roundoff import ROUNDINGS, Noise
 from .trend import judge_trend
 
+__tracebackhide__ = True
+
 
 def judge(
     h: ArrayLike,

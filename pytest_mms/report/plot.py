@@ -54,6 +54,10 @@ def draw(record: Record, ax: "Axes") -> None:
         ax.set_yscale("log")
     if not by_level:
         ax.set_xscale("log")
+        if max(x) < 100 * min(x):  # too few powers of ten to label, and the minor labels collide
+            ticks = x[:: math.ceil(len(x) / 6)]
+            ax.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
+            ax.set_xticks([], minor=True)
     ax.set(xlabel="level" if by_level else "h", ylabel="error")
     ax.grid(alpha=0.25)
     ax.legend(fontsize="small")

@@ -22,9 +22,10 @@ from .publish import publish
 from .result import Study
 from .settings import Settings
 
+__tracebackhide__ = True
+
 
 def exact_study(solver: Callable[..., Any], problem: Any, settings: Settings) -> Study:
-    __tracebackhide__ = True
     runner = error_runner(solver, problem, settings)
     runner.run(_levels(settings, "assert_exact", 1))
     ladder = Ladder(runner.done, settings)
@@ -44,7 +45,6 @@ def exact_study(solver: Callable[..., Any], problem: Any, settings: Settings) ->
 
 
 def spectral_study(solver: Callable[..., Any], problem: Any, settings: Settings) -> Study:
-    __tracebackhide__ = True
     levels = _levels(settings, "assert_spectral", 3)
     if not all(isinstance(n, Real) for n in levels) or not all(
         0 <= a < b for a, b in pairwise(levels)
@@ -78,7 +78,6 @@ def spectral_study(solver: Callable[..., Any], problem: Any, settings: Settings)
 def discrete_study(
     operator: Any, solve: Callable[[Any], Any], values: Any, settings: Settings
 ) -> Study:
-    __tracebackhide__ = True
     chosen = np.array(values)
     if chosen.dtype.kind not in "iufc" or not (np.all(np.isfinite(chosen)) and chosen.any()):
         raise ValueError(

@@ -13,6 +13,8 @@ from .reference import Reference
 from .runner import Runner
 from .settings import Settings
 
+__tracebackhide__ = True
+
 MAX_EXTRA = 3
 Verdicts = dict[Quantity, Verdict]
 
@@ -34,7 +36,6 @@ def climb(
     needs_h: bool = True,
 ) -> Verdicts:
     """Run the levels and `judge` them. Only a default ladder is extended of its own accord."""
-    __tracebackhide__ = True
     context, memory_before = current(), budget.peak_memory()
     listed_h = settings.h is not None and not callable(settings.h)
     if settings.levels is not None:

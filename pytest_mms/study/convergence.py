@@ -20,6 +20,8 @@ from .result import Study
 from .runner import Job, Runner
 from .settings import Settings
 
+__tracebackhide__ = True
+
 
 def error_runner(
     solver: Callable[..., Any], problem: Any, settings: Settings, *, keep: bool = False
@@ -36,7 +38,6 @@ def error_runner(
 
 
 def order_study(solver: Callable[..., Any], problem: Any, settings: Settings) -> Study:
-    __tracebackhide__ = True
     check_order(settings)
     example = current_example()
     # While Hypothesis searches and shrinks, nobody reads the message.

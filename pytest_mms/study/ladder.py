@@ -8,6 +8,8 @@ from typing import Any
 
 from .outputs import mesh_size
 
+__tracebackhide__ = True
+
 
 def default_levels(variables: tuple[str, ...] | None) -> list[int]:
     """As deep as is cheap, since small defects show only on fine levels. Time is a dimension."""

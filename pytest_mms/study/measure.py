@@ -13,6 +13,8 @@ from . import points
 from .outputs import Solution, unpacked
 from .reference import Reference
 
+__tracebackhide__ = True
+
 # Larger error fields are not kept for explaining a failure.
 _MAX_KEPT = 300_000
 

@@ -8,6 +8,8 @@ from ..analysis.verdict import tolerance
 from .measure import Quantity
 from .settings import Settings
 
+__tracebackhide__ = True
+
 
 def check_order(settings: Settings) -> None:
     """Refuse a missing or senseless order before any solver runs."""

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+__tracebackhide__ = True
+
 _FORMS = "return (x, u), a Solution, the error as a number, or a dict of these"
 
 

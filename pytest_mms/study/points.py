@@ -7,6 +7,8 @@ import numpy as np
 
 from ..analysis.fit import Array
 
+__tracebackhide__ = True
+
 
 def numeric(what: str, given: Any) -> Array:
     try:

@@ -10,6 +10,8 @@ import numpy as np
 from .._names import unknown
 from ..analysis.fit import Array
 
+__tracebackhide__ = True
+
 if TYPE_CHECKING:
     from ..symbolic.problem import Problem
 

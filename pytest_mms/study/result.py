@@ -122,7 +122,7 @@ class ConvergenceError(AssertionError):
 
     def __init__(self, study: Study, *, drawn: bool = False) -> None:
         record = study._record
-        first = next(series for series in record.series if series.status != "pass")
+        first = next(series for series in record.series if series.status == record.status)
         headline = f"{first.status} ({first.cause}): {first.label}: {content.result(record, first)}"
         values = f"\n  this draw: {content.parameters(record)}" if drawn and record.params else ""
         super().__init__(f"{headline}\n{study}{values}")

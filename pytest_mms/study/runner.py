@@ -13,6 +13,8 @@ from . import ladder
 from .context import current
 from .measure import Measurement, Reader
 
+__tracebackhide__ = True
+
 if sys.version_info < (3, 11):
     import exceptiongroup  # noqa: F401  (pytest needs it there too; it makes tracebacks show notes)
 
@@ -29,7 +31,6 @@ class Job:
     reader: Reader
 
     def __call__(self, level: Any, index: int) -> Measurement:
-        __tracebackhide__ = True
         token, start = level_index.set(index), time.perf_counter()
         try:
             result = (
@@ -67,7 +68,6 @@ class Runner:
 
     def run(self, levels: Sequence[Any], check: Callable[[Measurement], object] = id) -> None:
         """Add these levels. `check` sees each result at once, so that misuse costs one level."""
-        __tracebackhide__ = True
         pending = dict(enumerate(levels, len(self.levels)))
         futures: dict[int, Future[Measurement]] = {}
         progress, index = current().progress, len(self.levels)
@@ -102,7 +102,6 @@ class Runner:
                 future.cancel()
 
     def _check_alike(self, measured: Measurement) -> None:
-        __tracebackhide__ = True
         first = self.done[0] if self.done else measured
         names = [
             {*map(str, m.errors), *m.values, *["h"] * (m.h is not None)} for m in (first, measured)

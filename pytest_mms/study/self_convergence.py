@@ -19,9 +19,10 @@ from .result import Study
 from .runner import Job, Runner
 from .settings import Settings
 
+__tracebackhide__ = True
+
 
 def self_study(solver: Callable[[Any], Any], settings: Settings) -> Study:
-    __tracebackhide__ = True
     check_order(settings)
     runner = Runner(Job(solver, None, _read_values), settings.executor)
     ladder = Ladder(runner.done, settings)

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -42,16 +42,25 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
 @cache
 def function(backend: str, name: str, arity: int) -> Callable[..., Any]:
     """The implementation of an operation in "numpy", "math" or "mpmath"."""
-    found: Callable[..., Any] | None
+    found: Callable[..., Any]
     if backend == "numpy":
         found = getattr(np, NUMPY_NAMES[name]) if name in NUMPY_NAMES else _special(name, arity)
+    elif name in _ON_NUMBERS:
+        found = _ON_NUMBERS[name]
     elif backend == "math":
-        found = _ON_NUMBERS.get(name) or getattr(math, name, None) or function("numpy", name, arity)
+        found = getattr(math, name, None) or function("numpy", name, arity)
     else:
-        found = _ON_NUMBERS.get(name) or (
-            mpmath.power if name == "pow" else _lambdified(name, arity, "mpmath")
+        found = partial(
+            _within_reason, mpmath.power if name == "pow" else _lambdified(name, arity, "mpmath")
         )
     return found
+
+
+def _within_reason(precise: Callable[..., Any], *args: Any) -> Any:
+    """mpmath never overflows, so it would work on 9**9**9**9 for ever."""
+    if any(arg and mpmath.mag(arg) > 4096 for arg in args):
+        raise OverflowError
+    return precise(*args)
 
 
 def plain_float(value: Any) -> float:
@@ -71,7 +80,7 @@ def number(backend: str, value: Any) -> Any:
 
 
 def _lambdified(name: str, arity: int, modules: Any) -> Callable[..., Any]:
-    if not hasattr(sympy, name):
+    if not hasattr(sympy, name) or name == "DiracDelta":
         raise ValueError(f"cannot evaluate the function {name} numerically")
     args = sympy.symbols(f"a:{arity}")
     return sympy.lambdify(args, getattr(sympy, name)(*args), modules)  # type: ignore[no-any-return]

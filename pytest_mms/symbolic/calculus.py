@@ -15,6 +15,10 @@ AXES = {
 }
 
 
+# Unless the user binds them, these letters are the angles.
+GREEK = {"θ": "theta", "φ": "phi"}
+
+
 def symbol(name: str) -> sympy.Symbol:
     return sympy.Symbol(name, real=True)
 

@@ -16,6 +16,8 @@ from .algebra import Tensor, each, to_sympy
 from .calculus import symbol
 from .kernel import Array, Bound, Kernel
 
+__tracebackhide__ = True
+
 
 @dataclass(frozen=True, eq=False)
 class Expressions:

@@ -1,6 +1,7 @@
 """Problem: an equation, the solution chosen for it, and all the data that follow."""
 
 import dataclasses
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
@@ -15,6 +16,8 @@ from .field import Field
 from .formula import formula, frozen
 from .statement import Statement, kinds, number, reach, state
 from .syntax import canonical
+
+__tracebackhide__ = True
 
 # Lets the copies that a worker process unpickles, one for each level, share their derivation.
 _unpickled: dict[Statement, Derivation] = {}
@@ -36,12 +39,20 @@ def manufacture(
     is picked. `params` are named numbers and `define` named sub-expressions. `variables` sets
     the argument order of every function of the problem.
     """
-    __tracebackhide__ = True
     try:
         stated = state(equation, solution, params, define, variables, coordinates)
         return Problem(Derivation(stated.statement, stated.params), stated.params, stated.ranges)
     except ValueError as error:
         raise ValueError(str(error)) from None  # the parser's frames would only be in the way
+
+
+class _AnySpelling(dict[str, Any]):
+    """Finds a name by a look-alike too, such as the micro sign for the letter mu."""
+
+    def __missing__(self, name: str) -> Any:
+        if (normal := unicodedata.normalize("NFKC", name)) in self:
+            return self[normal]
+        raise KeyError(name)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -53,9 +64,9 @@ class Problem:
     _ranges: dict[str, tuple[float, float]]  # sensible ones, for random draws
     _weights: tuple[float, ...] = ()  # of the terms in the source, to explain a failure
 
-    @property
+    @cached_property
     def params(self) -> Mapping[str, Any]:
-        return MappingProxyType(self._values)
+        return MappingProxyType(_AnySpelling(self._values))
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import sympy
 from .._names import unknown
 from . import algebra
 from .algebra import Tensor, scalar
-from .calculus import Calculus, symbol
+from .calculus import GREEK, Calculus, symbol
 from .functions import CONSTANTS, FUNCTIONS, bounded
 
 MAX_DERIVATIVE = 12
@@ -59,12 +59,16 @@ class Scope:
                 return self._formulas[name].evaluate(self)
             finally:
                 self._pending.pop()
+        if GREEK.get(name) in self.variables:
+            return self.lookup(GREEK[name])
         if name in CONSTANTS:
             return scalar(CONSTANTS[name])
         message = unknown("name", name, [*self._values, *self._formulas, "pi"])
         raise ValueError(f"{message}{_HINTS.get(name, '')} Bind it in params, define or variables")
 
     def diff(self, value: Tensor, name: str, count: int = 1) -> Tensor:
+        if name not in self.variables and GREEK.get(name) in self.variables:
+            name = GREEK[name]
         if name not in self.variables:
             raise ValueError(f"diff needs a variable: {unknown('variable', name, self.variables)}")
         if not 0 <= count <= MAX_DERIVATIVE:

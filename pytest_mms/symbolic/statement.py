@@ -8,7 +8,7 @@ from typing import Any
 
 from .._names import unknown
 from .builders import Builder, Coefficients, Names, trigonometric, variable_names
-from .calculus import AXES
+from .calculus import AXES, GREEK
 from .formula import Formula, formula, frozen, terms
 from .functions import CONSTANTS
 from .syntax import canonical
@@ -57,13 +57,17 @@ def state(
         for name, source in equations.items()
     }
     axes = (*AXES[coordinates], "t") if variables is None else variable_names(variables)
+    angles = {} if coordinates == "cartesian" else GREEK
+    axes = tuple(angles.get(x, x) for x in axes)
 
     if solution is None:
         if variables is None:
             raise ValueError('to have a solution picked, name the variables, as in variables="x t"')
         solution = trigonometric(axes)
     if not isinstance(solution, Mapping):
-        solution = {_only_unknown(mentions.values(), {*values, *definitions, *axes}): solution}
+        solution = {
+            _only_unknown(mentions.values(), {*values, *definitions, *axes, *angles}): solution
+        }
     new = Coefficients()
     solutions = {
         name: frozen(value.write(name, new) if isinstance(value, Builder) else value)
@@ -79,7 +83,8 @@ def state(
     if variables is None:
         used = reach([*map(formula, solutions.values()), *defined.values()], defined)
         used = used.union(*mentions.values(), () if coordinates == "cartesian" else {"r"})
-        axes = tuple(x for x in axes if x in used - {*values, *definitions, *solutions})
+        free = {angles.get(x, x) for x in used - {*values, *definitions, *solutions}}
+        axes = tuple(x for x in axes if x in free)
     elif coordinates != "cartesian" and (strangers := set(axes) - {*AXES[coordinates], "t"}):
         raise ValueError(
             unknown(f"{coordinates} variable", min(strangers), [*AXES[coordinates], "t"])

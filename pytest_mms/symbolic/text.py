@@ -14,6 +14,8 @@ from .functions import bounded, power
 from .scope import ANYTHING, Scope, apply
 from .syntax import Parsed, chain, parse
 
+__tracebackhide__ = True
+
 _ORDERINGS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Lt: operator.lt,
     ast.LtE: operator.le,
@@ -21,10 +23,6 @@ _ORDERINGS: dict[type, Callable[[Any, Any], Any]] = {
     ast.GtE: operator.ge,
 }
 _UNDECIDED = sympy.Dummy()  # a condition on ANYTHING
-
-
-class _LocatedError(ValueError):
-    """An error that already quotes the text it is about."""
 
 
 @dataclass(frozen=True)
@@ -73,10 +71,7 @@ class TextFormula:
         ]
 
     def evaluate(self, scope: Scope) -> Tensor:
-        try:
-            value = _Reader(self.parsed, scope).value(self.node)
-        except _LocatedError as error:
-            raise ValueError(str(error)) from None  # the frames of the walk would be in the way
+        value = _Reader(self.parsed, scope).value(self.node)
         return algebra.negate(value) if self.negated else value
 
 
@@ -88,11 +83,12 @@ class _Reader:
     def value(self, node: ast.expr) -> Tensor:
         try:
             return self._form(node)
-        except _LocatedError:
-            raise
         except (ValueError, TypeError) as error:
+            # Raised afresh, so that neither SymPy's frames nor this walk's are in the way.
+            if str(error).startswith("in `"):  # an inner node has quoted its text already
+                raise ValueError(str(error)) from None
             part = self.parsed.written(self.parsed.tree if isinstance(node, ast.Name) else node)
-            raise _LocatedError(f"in `{part[:200]}`: {error}") from None
+            raise ValueError(f"in `{part[:200]}`: {error}") from None
 
     def _form(self, node: ast.expr) -> Tensor:
         match node:
@@ -127,6 +123,10 @@ class _Reader:
                 return self._piecewise([(body, test), (otherwise, ast.Constant(True))])
             case ast.Call(ast.Name(name), args, []):
                 return self._call(name, args)
+            case ast.Compare(_, [ast.Eq(), *_], _):
+                raise ValueError(
+                    "'=' is not allowed here: an equation has one, and a system is a dict"
+                )
         raise ValueError("this form is not allowed in an equation")
 
     def _product(self, node: ast.expr) -> Tensor:

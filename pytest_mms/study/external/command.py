@@ -17,6 +17,8 @@ from .columns import solver_result
 from .placeholders import Placeholders
 from .table import Table, read_table
 
+__tracebackhide__ = True
+
 PathLike = str | os.PathLike[str]
 Arguments = Sequence[Any] | Callable[[Any, Any], Sequence[Any]]
 
@@ -91,7 +93,6 @@ class _Command:
 
     def __call__(self, *given: Any) -> Any:
         """As a solver is called: with (problem, level), or with the level alone."""
-        __tracebackhide__ = True
         problem, level = given if len(given) == 2 else (None, *given)
         fill = Placeholders(problem, level, level_index.get(), self.language).fill
         output = _inside(fill(self.output or process.STDOUT))

@@ -67,9 +67,7 @@ def _data_row(text: str, delimiter: str | None) -> list[str] | None:
 
 def _with_header(above: list[Line], row: Readings, *, familiar: bool) -> Layout | None:
     """The layout under the nearest line that can name the row; a comment only if no other can."""
-    nearest_first = sorted(
-        reversed(range(len(above))), key=lambda i: comment(above[i][1]) is not None
-    )
+    nearest_first = sorted(range(len(above)), key=lambda i: (comment(above[i][1]) is not None, -i))
     for i, (delimiter, cells) in itertools.product(nearest_first, row.items()):
         header = _header(comment(above[i][1]) or above[i][1], delimiter, len(cells))
         if header and (not familiar or any(map(_familiar, header))):

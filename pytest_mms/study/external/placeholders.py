@@ -8,6 +8,8 @@ from typing import Any
 from ..._names import unknown
 from ..reference import as_problem
 
+__tracebackhide__ = True
+
 # Other braces stay as they are, so that JSON, C and MOOSE's ${name} need no escapes.
 _PLACEHOLDER = re.compile(
     r"\{(\{[^\W\d][^{}\s]*\})\}|(?<!\$)\{([^\W\d]\w*)((?:\[\w+\])*)(?::([^{}\s]*))?\}"
