@@ -2,7 +2,8 @@
 
     python benchmarks/startup.py
 
-Both variants run pytest in turn on one empty test, with all other plugins off.
+A fresh process warms pytest up, and then times one run of an empty test, with or without the
+plugin and with all others off. Timing whole processes would bury the difference in noise.
 """
 
 import os
@@ -10,28 +11,42 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-RUNS = 40
+RUNS = 15
+TIMED = """
+import sys, time, pytest
+pytest.main(["-q"])
+start = time.perf_counter()
+assert pytest.main(["-q", *sys.argv[1:]]) == 0
+print(time.perf_counter() - start)
+"""
 
 
-def seconds(directory, *args):
+def seconds(directory, *args, cached):
     environment = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "pytest", "-q", *args]
-    subprocess.run(command, cwd=directory, env=environment, capture_output=True, check=True)
-    return time.perf_counter() - start
+    environment["PYTHONDONTWRITEBYTECODE"] = "" if cached else "1"
+    environment["PYTHONPYCACHEPREFIX"] = str(Path(directory, ".cache" if cached else ".none"))
+    command = [sys.executable, "-c", TIMED, *args]
+    result = subprocess.run(
+        command, cwd=directory, env=environment, capture_output=True, check=True
+    )
+    return float(result.stdout.split()[-1])
 
 
 def main():
     with tempfile.TemporaryDirectory() as directory:
         Path(directory, "test_nothing.py").write_text("def test_nothing():\n    pass\n")
-        pairs = [(seconds(directory), seconds(directory, "-p", "mms")) for _ in range(RUNS)]
-    added = statistics.median(loaded - bare for bare, loaded in pairs)
-    bare = statistics.median(bare for bare, _ in pairs)
-    print(f"the plugin adds {added * 1000:.1f} ms, {added / bare:.1%} of a bare pytest run")
+        for cached in (True, False):
+            bare, loaded = (
+                statistics.median(seconds(directory, *args, cached=cached) for _ in range(RUNS))
+                for args in ([], ["-p", "pytest_mms.plugin"])
+            )
+            state = "cached bytecode" if cached else "no bytecode cache"
+            print(
+                f"with {state}: adds {(loaded - bare) * 1000:.1f} ms to pytest's own "
+                f"{bare * 1000:.1f} ms"
+            )
 
 
 if __name__ == "__main__":

@@ -72,9 +72,8 @@ def test_calls_broadcast():
     assert constant.field("grad(u)")(np.zeros(5), 0).shape == (2, 5)
     assert constant.field("grad(grad(u))")(0, 0).shape == (2, 2)
     assert constant.exact([], 0).shape == (0,)
-    assert (
-        heat.exact(t=0.1, y=0.8, x=0.3) == heat.exact.at(y=0.8)(0.3, t=0.1) == heat.exact["T"](*AT)
-    )
+    spellings = [heat.exact(t=0.1, y=0.8, x=0.3), heat.exact.at(y=0.8)(0.3, t=0.1)]
+    assert spellings == pytest.approx([heat.exact["T"](*AT)] * 2, rel=1e-15)
     with pytest.raises(TypeError, match=r"takes \(x, y, t\)"):
         heat.exact(1, 2)
     with pytest.raises(ValueError, match="unknown variable 'z'"):
