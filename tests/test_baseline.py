@@ -87,6 +87,12 @@ def test_other_changes_are_listed_and_pass(pytester, project, recorded, change, 
     assert message in result.stdout.str()
 
 
+def test_a_deepened_ladder_still_has_its_errors_compared(pytester, project, recorded):
+    pytester.runpytest("--mms-deepen=2").assert_outcomes(passed=2)
+    project(suite(size=2))
+    pytester.runpytest("--mms-deepen=2").assert_outcomes(passed=1, failed=1)
+
+
 def test_require(pytester, project):
     project(suite())
     pytester.runpytest("--mms-require-baseline").assert_outcomes(failed=2)
@@ -123,12 +129,31 @@ def test_a_partial_update_loses_nothing(pytester, project, recorded, second, fla
     assert after["test_it.py::test_one"] != before["test_it.py::test_one"]
 
 
+def test_a_skipped_subtest_does_not_shift_entries(pytester, project):
+    pytest.importorskip("pytest", minversion="9")
+    test = """
+        def test_it(subtests):
+            for size in (1, 100):
+                with subtests.test():
+                    if size == {}:
+                        pytest.skip()
+                    assert_converges(lambda n: size / n**2, order=2)
+    """
+    project(test.format(0))
+    pytester.runpytest("--mms-update-baseline")
+    before = (pytester.path / "mms-baseline.json").read_text()
+    project(test.format(1))
+    pytester.runpytest("--mms-update-baseline")
+    assert (pytester.path / "mms-baseline.json").read_text() == before
+
+
 def test_prune(pytester, project, recorded):
     project(suite(second="pytest.skip()").replace("test_one", "test_renamed"))
     for flags in (
         ["-k", "test"],
         ["test_it.py::test_two"],
         ["--collect-only"],
+        ["-o", "python_functions=test_two"],
         ["--deselect", "test_it.py::test_two"],
     ):
         assert "not pruned" in pytester.runpytest("--mms-prune-baseline", *flags).stdout.str()

@@ -10,6 +10,7 @@ from pytest_mms import (
     assert_spectral,
 )
 from schemes import poisson, solve, wrong
+from support import ROOT
 
 
 def cause(assertion, *args, **keywords):
@@ -67,6 +68,21 @@ def test_analytic_functions_are_spectral(f, levels):
 def test_finite_smoothness_is_not(power, kink, levels):
     solver, f = interpolation(lambda x: np.abs(x - kink) ** power + np.exp(x))
     assert cause(assert_spectral, solver, f, levels=levels) in ("algebraic", "pre-asymptotic")
+
+
+@pytest.mark.parametrize("power", [3, 5, 7])
+@pytest.mark.parametrize("levels", [range(4, 25), range(4, 41, 4)], ids=str)
+def test_the_scatter_of_collocation_at_a_kink_is_not_spectral(power, levels, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "example_project")
+    from solvers.spectral import chebyshev
+
+    def solver(problem, n):
+        x, operator = chebyshev(n)
+        rhs = np.where(np.abs(x) == 1, problem.exact(x), problem.source(x))
+        return x, np.linalg.solve(operator, rhs)
+
+    rough = poisson.with_params(k=1).with_solution(f"Abs(x - 0.3)^{power}")
+    assert cause(assert_spectral, solver, rough, levels=levels) in ("algebraic", "pre-asymptotic")
 
 
 def test_the_rate_and_the_order_are_named():

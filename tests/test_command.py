@@ -49,6 +49,12 @@ def test_standard_output(script, printing):
     assert_converges(command(lambda _, n: [*args, n]), order=2)
 
 
+@pytest.mark.parametrize(("end", "cause"), [("1", "converging"), ("10 / n", "shrinking-time")])
+def test_time_columns(script, end, cause):
+    args = script(f"n = int(sys.argv[1])\nprint('time dt L2\\n', {end}, n**-2, n**-2)")
+    assert run_study(command([*args, "{level}"]), order=2).verdicts["L2"].cause == cause
+
+
 QUADRATURE = """
     n = int(sys.argv[1])
     source, exact = (eval("lambda x: " + line) for line in open("input/data.txt"))
@@ -101,13 +107,17 @@ def test_arguments_stay_text_and_inputs_are_found(script):
     )
     run_study(solver, poisson.with_solution("x^3"), order=2)
     assert seen[2].startswith("['2', '$(touch x); a b', '32'] ${own}")
-    assert seen[2].endswith('${own} {"json": 1} {level} 032 2.5 -6*2.5*x nodes\n')
+    assert seen[2].endswith('${own} {"json": 1} {level} 032 2.5 (-6*2.5*x) nodes\n')
 
 
 @pytest.mark.parametrize(
     ("body", "message"),
     [
         ("print('last words'); sys.exit(3)", "exited with status 3(?s:.*)last words"),
+        ("open(sys.argv[1], 'w').write('L2\\n0.1\\n-1.#IND')", "line 3"),
+        ("open(sys.argv[1], 'w').write('t L2\\n0 0.1\\n**** ****')", "line 3"),
+        ("open(sys.argv[1], 'w').write('8\\nL2 error: 1e-3')", "no header"),
+        ("open(sys.argv[1], 'w').write('x u_num error\\n0 1 0.5\\n1 2 0.1')", "point values"),
         ("pass", "wrote no out.csv"),
         (
             "open(sys.argv[1], 'w').write('h,error\\n0.1,oops\\n0.2,0.3')",

@@ -66,6 +66,12 @@ def test_index_conventions():
     assert problem.field("cross([1, 0, 0], [0, 1, 0])")(2, 5).tolist() == [0, 0, 1]
 
 
+def test_a_hair_off_the_axis():
+    problem = manufacture("laplacian(u)", "exp(r*cos(theta))", coordinates="polar")
+    assert problem.source(1e-17, 1) == pytest.approx(1)
+    assert problem.source([1e-9, 1], 0) == pytest.approx([1, np.e])
+
+
 def test_greek_angles():
     problem = manufacture("diff(u, θ)", "r*sin(θ)", coordinates="polar")
     assert (problem.variables, problem.source(2, 0)) == (("r", "theta"), 2)

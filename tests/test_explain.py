@@ -83,6 +83,18 @@ def test_one_final_value_does_not_make_a_term_guilty():
     assert kinds(run_study(partial(solver, factor=3), problem, order=2)) == ["term"]
 
 
+def test_a_single_mode_or_point_does_not_make_a_term_guilty():
+    mode = FAMILIES["Crank-Nicolson"].problem.with_params(a=0).with_solution("exp(-t)*sin(pi*x)")
+    study = run_study(partial(crank_nicolson, f=[1] * 4, bug="no initial data"), mode, order=2)
+    assert "term" not in kinds(study)
+    assert "term" in kinds(run_study(partial(crank_nicolson, f=[1, 1, 2, 1]), mode, order=2))
+
+    def offset(problem, n):
+        return abs(solve(problem, n)[1][n // 2] + 0.05 - problem.exact(0.5))
+
+    assert kinds(run_study(offset, poisson, order=2)) == []
+
+
 def test_a_solver_with_its_own_data_gets_no_such_finding():
     assert kinds(run_study(lambda _, n: solve(poisson, n, factor=2), poisson, order=2)) == []
     transient = FAMILIES["Crank-Nicolson"].problem
@@ -96,6 +108,17 @@ def test_a_solver_with_its_own_data_gets_no_such_finding():
         )
         == []
     )
+
+
+def test_a_null_space_is_suggested_only_where_there_is_one():
+    def raised(problem, n):
+        x = np.linspace(0, 1, n + 1)
+        return x, problem.exact(x) + 0.3 + x / n**2
+
+    assert "up_to_constant" in str(run_study(raised, poisson, order=2))
+    study = run_study(raised, manufacture("u - diff(u, x, 2)", "exp(2*x)"), order=2)
+    assert kinds(study) == ["offset"]
+    assert "up_to_constant" not in str(study)
 
 
 def test_cancellation_in_the_data():

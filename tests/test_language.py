@@ -60,6 +60,8 @@ def test_a_bound_name_is_the_users(name):
         (("u", "sin(x, x)"), {}, "sin does not take"),
         (("u", "x/0"), {}, "division by zero"),
         (("u = 1 = 2", "x"), {}, "not allowed"),
+        (("u", sympy.Sum(sympy.Symbol("n"), (sympy.Symbol("n"), 0, 3))), {}, "doit"),
+        (("u", "x"), {"params": {"a": 10**400}}, "too large"),
         (("", "x"), {}, "empty"),
         (("u*a", "x"), {"define": {"a": "b", "b": "a"}}, "circular definition"),
         (("u*a", "x"), {"define": {"a": "1"}, "params": {"a": 1}}, "bound twice"),
@@ -158,6 +160,11 @@ def test_too_rough(solution, name):
 )
 def test_smooth_enough(solution, second):
     np.testing.assert_allclose(manufacture("diff(u, x, 2)", solution).source(X), second, atol=1e-14)
+
+
+def test_a_small_rough_bump_is_found():
+    with pytest.raises(ValueError, match="too rough"):
+        manufacture("laplacian(u)", "Max(0, 0.01 - (x - 0.5)^2 - (y - 0.5)^2)")
 
 
 def test_a_kink_that_the_coefficient_cancels():

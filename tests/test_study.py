@@ -104,6 +104,25 @@ def test_systems_staggering_and_defined_quantities():
     assert not run_study(solver, system, order={"L2": 2, "q": 3, "h, L2": 3}, levels=[8, 16, 32])
 
 
+@pytest.mark.parametrize(
+    ("errors", "passes"),
+    [([2e-17, 5e-17, 3e-17], True), ([1e-12, 3e-12, 2e-11], False), ([4e-17, 2e-17, 1e-17], False)],
+)
+def test_a_small_quantity_is_not_excused_by_a_large_one(errors, passes):
+    study = run_study(
+        lambda k: {"p": 4.0**-k, "Y": errors[k]}, order=2, levels=range(3), h=[4, 2, 1]
+    )
+    assert study.passed == passes
+
+
+def test_single_precision_coordinates_excuse_nothing():
+    def solver(problem, n):
+        x, u = solve(problem, n, factor=1 - 2e-6)
+        return x.astype(np.float32), u
+
+    assert not run_study(solver, poisson, order=2)
+
+
 def test_a_field_left_out_is_noted():
     study = assert_converges(lambda _, n: (0.0, {"h": 2 + 1 / n}), system, order=1)
     assert "field U" in study.notes[0]
@@ -168,6 +187,14 @@ def test_an_open_verdict_extends_only_a_default_ladder():
     )
 
 
+def test_a_pass_at_an_odd_order_is_looked_into():
+    def cancelling(n):
+        return abs(1 / n**2 + 9 / n**3 - 0.001 / n)
+
+    assert run_study(cancelling, order=2, levels=[8, 16, 32, 64, 128])
+    assert not run_study(cancelling, order=2)
+
+
 def test_no_level_is_started_that_would_overrun(monkeypatch):
     with context.entered(context.Context(budget=0.01)):
         study = run_study(lambda n: time.sleep(0.01) or late(n), order=2)
@@ -185,6 +212,8 @@ def test_no_level_is_started_that_would_overrun(monkeypatch):
     ("end", "cause"),
     [
         (lambda n: 10 / n, "shrinking-time"),
+        (lambda n: 1 + 10 / n, "shrinking-time"),
+        (lambda n: np.linspace(-1, -1 + 10 / n**2, 11), "shrinking-time"),
         (lambda n: 1 + 1 / n, "converging"),
         (lambda n: 1 - 1 / n, "converging"),
     ],
@@ -230,6 +259,8 @@ X = np.linspace(0, 1, 5)
         (1, {"order": "2"}, TypeError, "number"),
         ({"L2": 1}, {"order": {"L2": 2, "H1": 1}}, ValueError, "matches nothing"),
         ({"L2": 1, "H1": 1}, {"order": {"L2": 2}}, ValueError, "no order given for 'H1'"),
+        ((X, X), {"norm": np.max}, TypeError, "norm must take"),
+        (1, {"levels": [1, 2, 4], "h": {1: 4, 2: 2, 4: 1}}, TypeError, "list or a function"),
         (1, {"norm": "linf"}, ValueError, "Did you mean 'Linf'"),
         (1, {"levels": [8, 16]}, ValueError, "three levels"),
         (1, {"levels": [8, 16, 16]}, ValueError, "repeated"),

@@ -48,6 +48,8 @@ SAVED = {
     "markdown": "| h | error |\n|---|--:|\n|0.5|1e-3|\n|0.25|2.5e-4|\n|0.125|6.25e-5|\n",
     "names with blanks": "mesh size   max error\n0.5  1e-3\n0.25  2.5e-4\n0.125  6.25e-5\n",
     "text column": "mesh,h,error,seconds\na,0.5,1e-3,1\nb,0.25,2.5e-4,4\nc,0.125,6.25e-5,16\n",
+    "other columns": "H,h,max_iter,L2\n9,0.5,7,1e-3\n8,0.25,7,2.5e-4\n1,0.125,7,6.25e-5\n",
+    "units row": "h,L2,dofs\nsize,error,-\n0.5,1e-3,1\n0.25,2.5e-4,4\n0.125,6.25e-5,16\n",
     "repeated header": CLEAN.replace("\n0.125", "\nh,error\n0.125"),
 }
 
@@ -79,6 +81,9 @@ def test_files_as_people_save_them(check, form):
         ("dt;error\n1.200;16\n600;4\n300;1\n", "line 2.*ambiguous"),
         (CLEAN.replace("1.0e-03", ""), "line 2"),
         ("n,error\n8,\n16,4\n32,1\n64,0.25\n", "line 2, column 'error': the cell is empty"),
+        (CLEAN.replace("0.25,", "####,"), "line 3"),
+        ("n L2 rate\n8 16\n16 4 2\n32 1 2\n64 2\n", "line 5"),
+        ("h,error_strain_rate,error_u\n4,1,16\n2,1,4\n1,1,1\n", "an error or a rate"),
         ("dofs,error\n16,16\n64,4\n256,1\n", "--dim"),
         ("n,error\n2,16\n3,4\n4,1\n", "consecutive"),
         ("a,b\n4,16\n2,4\n1,1\n", "--h"),

@@ -26,6 +26,8 @@ def ladder(*orders, first=1e-2):
         ((0.4, 1.0, 1.5), 2, "inconclusive", "pre-asymptotic"),
         ((0.3, 0.6, 0.85), 1, "inconclusive", "pre-asymptotic"),
         ((2, 2.1, 2.4, 3.5), 2, "inconclusive", "drifting"),
+        ((3.06, 3.09, 2.25, 1.75), 2, "inconclusive", "drifting"),
+        ((2, 2.2, 4, -1.6), 2, "inconclusive", "drifting"),
         ((2, 1.98, 1.91), 2, "inconclusive", "drifting"),
         ((2.5, 0.6, 2.4, 1.2), 2, "inconclusive", "noisy"),
         ((3.6, 2.7, -4, -7, 3.4, 3.5), 2, "inconclusive", "noisy"),
@@ -79,6 +81,12 @@ def test_round_off_moves_with_the_dtype_and_the_scale():
     assert (result.cause, result.fitted) == ("round-off-floor", (2, 3, 4))
     assert judge(h, errors, 2, scale=1e7)
     assert judge(h, errors, 2, scale=1).status == "fail"
+
+
+def test_a_blow_up_is_not_round_off():
+    h, errors = ladder(2, 2, 2, 0.3, -3.8, -3.8, -3.8)
+    assert judge(h, errors, 2, floor=1.3e-4).cause == "divergence"
+    assert judge(h, errors, 2, scale=1, dtype="float32").cause == "divergence"
 
 
 def test_a_tiny_but_steady_defect_is_not_round_off():

@@ -12,8 +12,8 @@ CAUSES: dict[str, tuple[Status, str]] = {
     "round-off-floor": (PASS, "The finer levels are at the round-off floor and were left out."),
     "higher-order": (
         PASS,
-        "Either the scheme is better than claimed, or this solution or grid cancels its leading "
-        "error. Claim the higher order, or choose a less symmetric solution.",
+        "Either the scheme is better than claimed, or something cancels its leading error: a "
+        "symmetry of the solution or grid, or a small defect that finer levels would show.",
     ),
     "pre-asymptotic": (OPEN, "The levels are still too coarse to tell (pre-asymptotic)."),
     "drifting": (

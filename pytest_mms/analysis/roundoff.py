@@ -1,7 +1,7 @@
 """How large round-off can be, and whether the end of a ladder behaves like it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -60,9 +60,13 @@ class Noise:
         if np.all(tail <= self.certain):
             return True
         # The condition number of a second-order operator grows as h^-2. Once the error has come
-        # under the ceiling it may grow as fast as that of a fourth-order one.
-        ceiling = self.ceiling((h[0] / h) ** 2, errors)[start:]
-        if tail[0] > ceiling[0] or np.any(tail > ceiling[0] * (h[start] / h[start:]) ** 4):
+        # under the ceiling it may grow as fast as that of a fourth-order one, until only a quarter
+        # of the digits is left. A declared floor does not grow.
+        ceiling = replace(self, floor=0).ceiling((h[0] / h) ** 2, errors)[start]
+        most = self.eps ** (1 / 4) * (self.scale or errors.max())
+        if np.any(
+            tail > np.maximum(np.minimum(ceiling * (h[start] / h[start:]) ** 4, most), self.floor)
+        ):
             return False
         if errors[-1] <= self.certain or len(tail) < 2:
             return True

@@ -29,19 +29,20 @@ def judge_spectral(n: Array, errors: Array, noise: Noise) -> Verdict:
         return stalled
 
     corners = [i for i in _corners(errors[:end]) if n[i] > 0]
-    fitted = corners[-max(4, len(corners) // 2) :]
-    result = _judge_decay(n, errors, fitted) if len(fitted) >= 3 else None
-    if reached_floor and len(fitted) in (2, 3) and not (result is not None and result.passed):
+    # Until the solution is resolved, any decay seems to speed up.
+    resolved = [i for i in corners if errors[i] < errors.max() / 10]
+    fitted = corners[-max(len(resolved), 4) :]
+    if reached_floor and len(fitted) in (2, 3):
         # A ladder that reaches the floor in few steps needs its first level there. That level
-        # only bounds its error from above, so less growth is asked of the apparent order.
+        # only bounds its error from above, so any clear growth of the apparent order will do.
         bounded = np.maximum(errors, noise.eps * (noise.scale or errors.max()))
-        if (with_floor := _judge_decay(n, bounded, [*fitted, end], share=0.25)).passed:
-            return with_floor
-    if result is not None:
-        return result
+        if _growth(n, bounded, [*fitted, end]) > 0.25:
+            return _exponential(n, bounded, [*fitted, end])
+    if len(fitted) >= 3:
+        return _judge_decay(n, errors, fitted)
     if reached_floor:
         return verdict("early-round-off", f"Only the first {end} of the levels are above noise.")
-    return _too_few(verdict("pre-asymptotic", "The error falls on fewer than three levels."), n)
+    return _too_few("The error falls on fewer than three levels.", n)
 
 
 def _stalled(n: Array, errors: Array) -> Verdict | None:
@@ -68,25 +69,45 @@ def _corners(errors: Array) -> list[int]:
     return [i for i in range(len(errors)) if errors[i] == envelope[i]]
 
 
-def _judge_decay(n: Array, errors: Array, fitted: list[int], share: float = 0.5) -> Verdict:
-    """Tell exp(-r n) from n^-q: the apparent q grows in proportion to n, or it does not grow."""
-    x, y = n[fitted], np.log(errors[fitted])
-    overlap = len(fitted) // 2 + 1
-    early, late = slice(None, overlap), slice(-overlap, None)
-    q_early, q_late = (-slope(np.log(x[part]), y[part]) for part in (early, late))
-    growth = math.exp(np.log(x[late]).mean() - np.log(x[early]).mean())
-    rate = -slope(x, y)
-    final_rate = -slope(x[-2:], y[-2:])
-    if q_early <= 0 or q_late < q_early * growth**share or final_rate < rate / 4:
-        seen = f"The error falls algebraically, at order {q_late:.2f}, not exponentially."
-        return verdict("algebraic", seen, q_late, fitted)
-    seen = f"The error falls as exp(-{rate:.3g} n)."
-    # Any order can look like an exponential while it is still building up.
-    if errors[fitted[-1]] > 1e-3 * errors.max():
-        seen = "The error has fallen by less than three digits."
-        return _too_few(verdict("pre-asymptotic", seen, rate, fitted), n)
-    return verdict("exponential", seen, rate, fitted)
+def _judge_decay(n: Array, errors: Array, fitted: list[int]) -> Verdict:
+    """The whole range must look exponential, and so must its end, with and without the last level.
+
+    The whole range is proof against scatter, its end against a late algebraic tail, and leaving
+    out the last level against a lucky dip.
+    """
+    tail = fitted[-max(len(fitted) // 2, 3) :]
+    whole, late = _growth(n, errors, fitted), _growth(n, errors, tail)
+    steady = len(fitted) < 5 or _growth(n, errors, fitted[:-1]) > 0.5
+    digits = math.log10(errors.max() / errors[fitted[-1]])
+    order, overall = (_apparent_order(n, errors, levels) for levels in (tail, fitted))
+    keeps_up = late > 0.25 or (late > 0 and order > overall)
+    if whole > 0.5 and keeps_up and steady and digits > 4:
+        return _exponential(n, errors, fitted)
+    if whole < 0.25 or (late < 0 and order < overall):
+        seen = f"The error falls algebraically, at order {order:.2f}, not exponentially."
+        return verdict("algebraic", seen, order, tail)
+    return _too_few(
+        f"The error falls by {digits:.1f} digits, but not yet clearly exponentially.", n
+    )
 
 
-def _too_few(result: Verdict, n: Array) -> Verdict:
+def _apparent_order(n: Array, errors: Array, levels: list[int]) -> float:
+    return -slope(np.log(n[levels]), np.log(errors[levels]))
+
+
+def _growth(n: Array, errors: Array, levels: list[int]) -> float:
+    """The power of n by which the apparent order grows: 1 for exp(-r n), and 0 for n^-q."""
+    half = len(levels) // 2 + 1
+    early, late = levels[:half], levels[-half:]
+    orders = [max(_apparent_order(n, errors, part), 1e-3) for part in (early, late)]
+    return math.log(orders[1] / orders[0]) / float(np.log(n[late] / n[early]).mean())
+
+
+def _exponential(n: Array, errors: Array, fitted: list[int]) -> Verdict:
+    rate = -slope(n[fitted], np.log(errors[fitted]))
+    return verdict("exponential", f"The error falls as exp(-{rate:.3g} n).", rate, fitted)
+
+
+def _too_few(seen: str, n: Array) -> Verdict:
+    result = verdict("pre-asymptotic", seen)
     return replace(result, message=f"{result.message} Add levels above {n[-1]:g}.")

@@ -34,9 +34,10 @@ def judge_trend(h: Array, errors: Array, order: float, tol: float) -> Verdict:
     steps = local_orders(h[first:], errors[first:])
     changes = np.diff(steps[-4:])
     zigzag = changes.max() > tol / 4 and changes.min() < -tol / 4
-    reached = steps[-2:].min() >= order - tol
+    reached = steps[-1] >= order - tol and steps[-2] >= order - 2 * tol
     closing = len(changes) > 1 and changes[-2] > changes[-1] > 0
-    scatters = bool(zigzag and not reached and not closing)
+    plunging = changes[-2:].max() < -2 * tol
+    scatters = bool(zigzag and not (reached or closing or plunging))
 
     # Fit three levels; up to five to average out scatter; and enough to halve h, because over a
     # short range a small wobble in the error is a large one in the slope.
@@ -93,12 +94,15 @@ def _short_of_order(trend: _Trend, order: float, tol: float) -> str:
     flat = min(0.25, order / 4)
     if np.all(steps < 0) and np.all(np.abs(steps[-2:] + order) <= 2 * tol):
         return "reversed-levels"
+    if steps[-2] > order + tol and steps[-3:-1].min() >= least and last > -order - 1:
+        return "drifting"  # one bad step after orders that were too good: two errors are crossing
     if last < -flat and (change < tol or last < -1):
         return "divergence"
     if trend.scatters and steps[-3:].max() >= least and last > order / 2:
         return "noisy"
     fallen = held or (last < flat and steps.max() >= least)
-    if not fallen and (change > tol or (change > 0 and last + 3 * change >= least)):
+    rising = change > tol or (change > 0 and last + 3 * change >= least)
+    if rising and (not fallen or trend.limit >= least - tol):
         return "pre-asymptotic"
     if last < flat:
         return "stagnation"

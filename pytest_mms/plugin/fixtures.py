@@ -3,6 +3,7 @@
 That lets them have session scope, which Hypothesis asks of any fixture under @given.
 """
 
+from copy import deepcopy
 from importlib import import_module
 from typing import Any
 
@@ -42,12 +43,14 @@ class RunningTest(Context):
     def judge_rows(self) -> None:
         """Judge what `mms_recorder` was given, and start afresh."""
         __tracebackhide__ = True
+        import numpy as np
+
         from ..assertions import assert_order
 
         rows, self.rows = self.rows, []
-        assert_order(
-            [h for h, _ in rows], {name: [row[name] for _, row in rows] for name in rows[0][1]}
-        )
+        errors = {name: np.array([row[name] for _, row in rows]) for name in rows[0][1]}
+        single = any(column.dtype == np.float32 for column in errors.values())
+        assert_order([h for h, _ in rows], errors, dtype="float32" if single else "float64")
 
 
 class Helpers:
@@ -78,7 +81,7 @@ class Recorder:
             raise TypeError("add() needs an error: add(h, error) or add(h, L2=..., H1=...)")
         if test.rows and row.keys() != test.rows[0][1].keys():
             raise ValueError(f"got {list(row)} here but {list(test.rows[0][1])} on the first level")
-        test.rows.append((h, row))
+        test.rows.append(deepcopy((h, row)))  # the loop may use its arrays again
 
     def __repr__(self) -> str:
         return "<mms_recorder>"

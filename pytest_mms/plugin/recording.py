@@ -44,7 +44,9 @@ def write_baseline(
         for record in records:
             # Random draws differ from run to run, which must not make a diff.
             settled = record.draws and record.baseline and record.baseline.state == "same"
-            if record.status == "pass" and not (settled and record.key in entries):
+            # A test that was cut short may have numbered its studies differently.
+            whole = record.status == "pass" and record.outcome == "passed"
+            if whole and not (settled and record.key in entries):
                 entries[record.key] = baseline.entry(record)
         added = len(entries) - len(before)
         changed = sum(entries[key] != entry for key, entry in before.items())
@@ -84,6 +86,9 @@ def _incomplete(
         p["filtered"] for p in payloads.values()
     ):
         return "the run was filtered"
+    overrides = config.getoption("override_ini") or ()
+    if any(key.startswith(("python_", "testpaths", "norecursedirs")) for key in overrides):
+        return "-o changed which tests are collected"
     finished = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
     if (
         not finished

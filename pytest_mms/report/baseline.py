@@ -53,6 +53,7 @@ def entry(record: Record) -> Entry:
         "randomized": drawn,
         "params": {} if drawn else record.params,
         "levels": [] if drawn else record.levels,
+        "added": 0 if drawn else record.added,
         "h": [] if drawn else [_rounded(h, 4) for h in record.h],
         "series": {
             series.label: {
@@ -116,6 +117,7 @@ def _well_formed(study: Any) -> bool:
             "randomized": bool(),
             "params": dict(),
             "levels": list(levels),
+            "added": int(),
             "h": list(h),
             "series": dict(by_label),
         }:

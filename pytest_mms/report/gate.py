@@ -21,23 +21,30 @@ class Gate:
             return Comparison("missing", ["this study has no entry, and one is required"], None)
         if old is None:
             return Comparison("new", ["this study has no entry yet"], None)
-        new = baseline.entry(record)
+        new, paired = baseline.entry(record), _paired(record, old)
+        if self.required and len(paired) < len(record.series):
+            return Comparison(
+                "missing", ["some of its quantities have no entry, and one is required"], old
+            )
+        same_problem = all(
+            new[key] == old[key] for key in ("kind", "problem", "params", "randomized")
+        )
         differences = {
-            "the problem": any(
-                new[key] != old[key] for key in ("kind", "problem", "params", "randomized")
-            ),
+            "the problem": not same_problem,
             "the ladder": new["levels"] != old["levels"] or not _same_sizes(new["h"], old["h"]),
             "the set of quantities": new["series"].keys() != old["series"].keys(),
         }
-        alike = not (differences["the problem"] or differences["the ladder"] or record.draws)
+        # Levels that were added to the same plan, as by --mms-deepen, leave the others comparable.
+        same_plan = _planned(new) == _planned(old) and _same_sizes(new["h"], old["h"])
+        by_level = same_problem and same_plan and not record.draws
         found: dict[str, list[str]] = {"regressed": [], "changed": [], "improved": []}
         if changed := [what for what, differs in differences.items() if differs]:
-            found["changed"].append(
-                f"{' and '.join(changed)} changed" + ", so only the order is compared" * (not alike)
-            )
-        for series, before in _paired(record, old):
+            limit = "" if by_level else ", so only the order is compared"
+            found["changed"].append(f"{' and '.join(changed)} changed{limit}")
+        for series, before in paired:
+            alike = by_level and not differences["the ladder"]
             notes = [self._expectation(series, before), self._order(record, series, before, alike)]
-            if alike and series.label in old["series"]:
+            if by_level and series.label in old["series"]:
                 notes.append(self._errors(record, series, before))
             for state, text in filter(None, notes):
                 found[state].append(f"{series.label}: {text}")
@@ -90,6 +97,10 @@ def _paired(record: Record, old: Entry) -> list[tuple[Series, Entry]]:
     if len(record.series) == len(old["series"]) == 1:
         return [(record.series[0], next(iter(old["series"].values())))]
     return [(s, old["series"][s.label]) for s in record.series if s.label in old["series"]]
+
+
+def _planned(entry: Entry) -> list[str]:
+    return list(entry["levels"][: len(entry["levels"]) - entry["added"]])
 
 
 def _same_sizes(new: list[float | None], old: list[float | None]) -> bool:

@@ -67,6 +67,7 @@ class Record:
     findings: list[Finding] = field(default_factory=list)
     params: dict[str, str] = field(default_factory=dict)  # as Python literals
     problem: str | None = None  # a digest of the equation and the solution
+    added: int = 0  # how many of the finest levels were added to the planned ladder
     # The plugin fills in the rest.
     test: str = ""
     key: str = ""

@@ -17,7 +17,7 @@ from .convergence import error_runner
 from .judging import Ladder
 from .ladder import checked_levels
 from .measure import Quantity
-from .points import numeric
+from .points import numeric, precision
 from .publish import publish
 from .result import Study
 from .settings import Settings
@@ -71,6 +71,7 @@ def spectral_study(solver: Callable[..., Any], problem: Any, settings: Settings)
         verdicts,
         name=settings.name,
         problem=problem,
+        added=runner.added,
         degenerate=ladder.negligible,
     )
 
@@ -94,8 +95,7 @@ def discrete_study(
     found = numeric("values", solve(right_side))
     if found.shape != chosen.shape:
         raise ValueError(f"solve returned shape {found.shape}, but values has shape {chosen.shape}")
-    floats = [array.dtype for array in (chosen, found) if array.dtype.kind in "fc"]
-    dtype = max(floats, key=lambda dtype: np.finfo(dtype).eps)
+    dtype = max(map(precision, (chosen, found)), key=lambda dtype: np.finfo(dtype).eps)
     noise = Noise.of(dtype, settings.scale or float(np.abs(chosen).max()), settings.floor)
     with np.errstate(all="ignore"):
         error = linf(found - chosen, np.empty(chosen.shape))

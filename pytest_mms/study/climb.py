@@ -31,7 +31,7 @@ def climb(
     runner: Runner,
     settings: Settings,
     judge: Callable[[], Verdicts],
-    check: Callable[[Measurement], object] = id,
+    expected: Callable[[Measurement], Mapping[Quantity, float]] = lambda _: {},
     *,
     needs_h: bool = True,
 ) -> Verdicts:
@@ -51,28 +51,37 @@ def climb(
     def check_level(measured: Measurement) -> None:
         if needs_h and settings.h is None and measured.h is None:
             ladder.implied_sizes(levels)
-        check(measured)
+        expected(measured)
 
     runner.run(levels, check_level)
     verdicts = judge()
+    # In three dimensions a level is too costly to spend on a study that passes.
+    orders = expected(runner.done[0]) if len(levels) > 4 else {}
     for added in range(context.deepen + extra):
         level = None if listed_h else ladder.next_level(runner.levels)
-        if level is None or (added >= context.deepen and not _open(verdicts)):
+        if level is None or (added >= context.deepen and not _open(verdicts, orders)):
             break
         why = budget.obstacle(runner.done, budget.peak_memory() - memory_before, context.budget)
         if why:
             seen = f"Level {ladder.label(level, len(runner.levels))} was not started: it {why}."
             return {quantity: _cut_short(result, seen) for quantity, result in verdicts.items()}
-        runner.run([level], check)
+        runner.run([level], expected)
+        runner.added += 1
         verdicts = judge()
     return verdicts
 
 
-def _open(verdicts: Mapping[Quantity, Verdict]) -> bool:
-    results = verdicts.values()
-    return any(v.cause in UNSETTLED for v in results) and all(
-        v.status is not Status.FAIL for v in results
-    )
+def _open(verdicts: Mapping[Quantity, Verdict], expected: Mapping[Quantity, float]) -> bool:
+    """Whether a finer level could change the outcome. With `expected`, so could that of a pass
+    whose order is far from any that the scheme might have."""
+
+    def astray(quantity: Quantity, result: Verdict) -> bool:
+        excess = result.order - expected.get(quantity, result.order)
+        return result.passed and (excess < -0.1 or abs(excess - round(excess)) > 0.15)
+
+    if any(result.status is Status.FAIL for result in verdicts.values()):
+        return False
+    return any(v.cause in UNSETTLED or astray(q, v) for q, v in verdicts.items())
 
 
 def _cut_short(result: Verdict, seen: str) -> Verdict:

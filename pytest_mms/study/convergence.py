@@ -67,6 +67,7 @@ def order_study(solver: Callable[..., Any], problem: Any, settings: Settings) ->
         name=settings.name,
         problem=problem,
         expected=orders,
+        added=runner.added,
         notes=_unjudged(problem, runner.done[0]),
         findings=explain(runner, ladder, h, orders, verdicts) if explaining and failed else (),
         degenerate=ladder.negligible,

@@ -87,40 +87,45 @@ class Ladder:
             quantity: judge_one(quantity, self.scale(quantity.name)) for quantity in self.errors
         }
         converging = {quantity.name for quantity, result in verdicts.items() if result.passed}
-        sizes = [
-            self.scale(q.name) or self.errors[q][0]
-            for q, result in verdicts.items()
-            if result.passed
-        ]
+        sizes = [self.scale(q.name) or self.errors[q][0] for q in verdicts if verdicts[q].passed]
         for quantity, result in verdicts.items():
             if result.passed or not converging - {quantity.name}:
                 continue
             # A field that is zero, or of unknown size, has the round-off of the fields beside it.
-            if judge_one(quantity, self.scale(quantity.name) or max(sizes)).cause == "exact":
-                verdicts[quantity] = verdict(
-                    "exact-component", "The error is round-off on every level."
-                )
+            if result.cause == "exact" or (
+                self._faint(quantity, max(sizes))
+                and judge_one(quantity, max(sizes)).cause == "exact"
+            ):
+                seen = "The error is round-off on every level."
+                verdicts[quantity] = verdict("exact-component", seen)
         return verdicts
 
     @property
     def negligible(self) -> bool:
         """Whether errors of unknown scale would all be round-off for a solution of size 1."""
-        limit = float(np.finfo(float).eps) ** (2 / 3)
-        return all(
-            self.scale(q.name) is None and e[0] < limit and min(e) < limit
-            for q, e in self.errors.items()
-        )
+        return all(self._faint(quantity, 1.0) for quantity in self.errors)
+
+    def _faint(self, quantity: Quantity, size: float) -> bool:
+        """Whether errors with no scale start as round-off would at that size, and look like it."""
+        errors = np.array(self.errors[quantity])
+        with np.errstate(all="ignore"):
+            ratios = (errors[:-1] / errors[1:])[-3:]
+        falls_steadily = ratios.min() > 1.1 and ratios.max() < 1.2 * ratios.min()
+        small = errors[0] <= 1000 * np.finfo(float).eps * size and errors.max() < 1e-9 * size
+        return bool(self.scale(quantity.name) is None and small and not falls_steadily)
 
     def _shrinking_time(self, h: Sequence[float]) -> str | None:
         fine, coarse = np.argsort(h)[:2]
         spans = self.done[coarse].times, self.done[fine].times
         if spans[0] is None or spans[1] is None:
             return None
-        ends = [abs(last) for _, last in (spans[0], spans[1])]
+        ends = [last for _, last in (spans[0], spans[1])]
         lengths = [last - first or abs(last) for first, last in (spans[0], spans[1])]
         # Ending a step early or late changes the time by O(h); a fixed number of steps scales it
-        # by h or faster.
-        if ends[1] < ends[0] and lengths[1] < lengths[0] * math.pow(h[fine] / h[coarse], 0.4):
+        # by h or faster. With only an end time the start is unknown, so also count the steps.
+        scaled = lengths[1] < lengths[0] * math.pow(h[fine] / h[coarse], 0.4)
+        step = h[coarse] * max(abs(ends[0]), 1)
+        if ends[1] != ends[0] and (scaled or ends[0] - ends[1] > 4 * step):
             return (
                 f"The final time shrinks with h, from {ends[0]:.3g} to {ends[1]:.3g} on the last "
                 "refinement."

@@ -1,7 +1,7 @@
 """The levels of a study: checking given ones, choosing defaults, and what comes next."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
@@ -56,7 +56,9 @@ def declared_sizes(levels: Sequence[Any], h: Any) -> list[float] | None:
     """The sizes that the `h` setting gives, if it is set."""
     if h is None:
         return None
-    if not callable(h) and (isinstance(h, str) or not isinstance(h, Iterable)):
+    if isinstance(h, Mapping) or (
+        not callable(h) and (isinstance(h, str) or not isinstance(h, Iterable))
+    ):
         raise TypeError(f"h must be a list or a function of the level, got {h!r}")
     sizes = [mesh_size(size) for size in (map(h, levels) if callable(h) else h)]
     if len(sizes) != len(levels):

@@ -68,7 +68,7 @@ class ErrorReader:
     def __call__(self, result: Any, problem: Any) -> Measurement:
         reference = Reference(problem)
         output = unpacked(result, reference.fields)
-        measured = Measurement(output.h)
+        measured = Measurement(output.h, times=getattr(result, "times", None))
         sampled = [name for name, item in output.quantities.items() if isinstance(item, Solution)]
         for name in set(self.up_to_constant) - set(sampled):
             raise ValueError(
@@ -93,22 +93,28 @@ class ErrorReader:
                 error = without_mean(error, sample.weights)
             finite = np.all(np.isfinite(error))  # a norm of the user's might pass over a NaN
             for label, norm in self.norms.items():
-                into.errors[Quantity(name, label)] = (
-                    float(norm(error, sample.weights)) if finite else np.nan
-                )
+                size = _measured(norm, error, sample.weights) if finite else np.nan
+                into.errors[Quantity(name, label)] = size
         scale = float(magnitude(sample.exact, rank).max())
         into.scales[name] = scale if np.isfinite(scale) else 0.0
-        floats = [a.dtype for a in (sample.values, *sample.at) if a.dtype.kind in "fc"]
-        into.dtypes[name] = max([np.dtype(float), *floats], key=lambda dtype: np.finfo(dtype).eps)
+        into.dtypes[name] = points.precision(sample.values)
         into.size += sample.values.size
-        variables = reference.variables or ()
-        if "t" in variables:
-            t = sample.at[variables.index("t")]
-            into.times = float(t.min()), float(t.max())
+        for variable, t in zip(reference.variables or (), sample.at, strict=False):
+            if variable == "t" or (variable == "time" and callable(reference.problem)):
+                into.times = float(t.min()), float(t.max())
         if self.keep and sample.values.size <= _MAX_KEPT:
             # Copies, since a solver may use its arrays again.
             at = [x.copy() for x in sample.at]
             into.samples[name] = Sample(at, sample.exact + error, sample.exact, sample.weights)
+
+
+def _measured(norm: Norm, error: Array, weights: Array) -> float:
+    try:
+        return float(norm(error, weights))
+    except (TypeError, ValueError) as cause:
+        raise TypeError(
+            f"a norm must take (error, weights) and return one number: {cause}"
+        ) from cause
 
 
 def without_mean(error: Array, weights: Array) -> Array:

@@ -23,6 +23,11 @@ def numeric(what: str, given: Any) -> Array:
     return array
 
 
+def precision(values: Array) -> np.dtype[Any]:
+    """The dtype that sets the round-off of these values."""
+    return values.dtype if values.dtype.kind in "fc" else np.dtype(float)
+
+
 def aligned(
     coordinates: Sequence[Array], values: Array, components: tuple[int, ...] | None
 ) -> list[Array]:

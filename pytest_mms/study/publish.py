@@ -30,6 +30,7 @@ def publish(
     notes: Sequence[str] = (),
     findings: Sequence[Finding] = (),
     estimates: Mapping[Quantity, tuple[Any, float | None]] | None = None,
+    added: int = 0,
     degenerate: bool = False,
 ) -> Study:
     """Under Hypothesis, a draw that left nothing to measure is discarded instead."""
@@ -59,6 +60,7 @@ def publish(
         [*findings],
         params,
         digest,
+        added,
     )
 
     reported, example = current().reported, current_example()

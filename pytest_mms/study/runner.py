@@ -51,6 +51,7 @@ class Runner:
     executor: Executor | None
     levels: list[Any] = field(default_factory=list)
     done: list[Measurement] = field(default_factory=list)
+    added: int = 0  # the levels beyond those that were planned
 
     def __post_init__(self) -> None:
         if not callable(self.job.solver):

@@ -13,7 +13,7 @@ from .judging import Ladder
 from .measure import Measurement, Quantity
 from .orders import check_order, expected_orders
 from .outputs import mesh_size
-from .points import numeric
+from .points import numeric, precision
 from .publish import publish
 from .result import Study
 from .runner import Job, Runner
@@ -54,6 +54,7 @@ def self_study(solver: Callable[[Any], Any], settings: Settings) -> Study:
         {quantity: each.errors.tolist() for quantity, each in found.items()},
         verdicts,
         name=settings.name,
+        added=runner.added,
         expected=expected(runner.done[0]),
         notes=[
             _note(quantity, each) for quantity, each in found.items() if each.estimate is not None
@@ -68,7 +69,7 @@ def _read_values(result: Any, problem: None) -> Measurement:
     for key, given in named.items():
         values = numeric("values", given)
         measured.values[str(key)] = values.astype(np.result_type(values, float))
-        measured.dtypes[str(key)] = values.dtype if values.dtype.kind in "fc" else np.dtype(float)
+        measured.dtypes[str(key)] = precision(values)
         measured.scales[str(key)] = float(np.abs(values).max(initial=0, where=np.isfinite(values)))
     if not measured.values or not all(values.size for values in measured.values.values()):
         raise ValueError("the solver returned no value")

@@ -83,8 +83,8 @@ class Derivation:
         return self._known[key]
 
     def expressions(self, entries: Mapping[str, Tensor], *extra: sympy.Symbol) -> Expressions:
-        spherical = self.statement.coordinates == "spherical"
-        return Expressions(entries, self.statement.variables, self.params + extra, spherical)
+        variables, coordinates = self.statement.variables, self.statement.coordinates
+        return Expressions(entries, variables, self.params + extra, coordinates)
 
     def _check_continuous(self, f: sympy.Expr, x: sympy.Symbol) -> None:
         if (place := find_jump(f, x, self._samples)) is not None:

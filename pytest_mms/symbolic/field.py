@@ -26,7 +26,7 @@ class Expressions:
     entries: Mapping[str, Tensor]
     variables: tuple[str, ...]
     params: tuple[sympy.Symbol, ...]
-    spherical: bool
+    coordinates: str
     _parts: dict[str | int, "Expressions"] = field(default_factory=dict)
 
     @cached_property
@@ -44,11 +44,11 @@ class Expressions:
                 entries = {f"{name}[{key}]": first[key, ...]}
             else:
                 raise KeyError(unknown("entry", key, self.entries))
-            self._parts[key] = Expressions(entries, self.variables, self.params, self.spherical)
+            self._parts[key] = Expressions(entries, self.variables, self.params, self.coordinates)
         return self._parts[key]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Expressions, (self.entries, self.variables, self.params, self.spherical)
+        return Expressions, (self.entries, self.variables, self.params, self.coordinates)
 
 
 class Field:
@@ -68,7 +68,9 @@ class Field:
         self._shapes = [tensor.shape for tensor in expressions.entries.values()]
         self._parts: dict[str | int, Field] = {}
         self.variables = tuple(name for name in expressions.variables if name not in self._fixed)
-        self._quick = not self._fixed and len(self._shapes) == 1 and not expressions.spherical
+        self._quick = (
+            not self._fixed and len(self._shapes) == 1 and expressions.coordinates == "cartesian"
+        )
         self._scalar = self._shapes == [()]
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:
@@ -153,16 +155,13 @@ class Field:
 
     def _mend(self, outputs: list[Array], points: list[Array]) -> None:
         """Put the limit in place of each 0/0, as on the axis r = 0, or say that there is none."""
-        at_pole: Any = False
-        if self._expressions.spherical and "theta" in self._expressions.variables:
-            # sin(pi) is not quite 0, so that pole gives noise instead of NaN.
-            at_pole = np.abs(np.sin(points[self._expressions.variables.index("theta")])) < 1e-12
-        if not np.any(at_pole) and all(np.isfinite(output.sum()) for output in outputs):
+        near_axis = self._near_axis(points)
+        if not np.any(near_axis) and all(np.isfinite(output.sum()) for output in outputs):
             return
         shape = np.broadcast_shapes(*(axis.shape for axis in points))
         rows = [row for output in outputs for row in output.reshape(-1, math.prod(shape))]
         axes = [np.broadcast_to(axis, shape) for axis in points]
-        suspect = np.broadcast_to(at_pole, shape).flatten()
+        suspect = np.broadcast_to(near_axis, shape).flatten()
         for row in rows:
             suspect |= ~np.isfinite(row)
         for axis in axes:  # a NaN that the caller passed in stays one
@@ -177,6 +176,20 @@ class Field:
                 if value.imag and row.dtype.kind != "c":
                     raise self._singular(place)
                 row[index] = value if row.dtype.kind == "c" else value.real
+
+    def _near_axis(self, points: list[Array]) -> Any:
+        """Points that miss the axis by a hair, as theta = pi does: they give noise, not NaN."""
+        at, coordinates = (
+            dict(zip(self._expressions.variables, points, strict=True)),
+            self._expressions.coordinates,
+        )
+        near: Any = False
+        if coordinates != "cartesian" and "r" in at:
+            radius = np.abs(at["r"])
+            near = (radius > 0) & (radius < max(1e-6 * radius.max(initial=0), 1e-14))
+        if coordinates == "spherical" and "theta" in at:
+            near = near | (np.abs(np.sin(at["theta"])) < 1e-6)
+        return near
 
     def _singular(self, place: list[float]) -> ValueError:
         names = self._expressions.variables

@@ -49,6 +49,8 @@ class SympyFormula:
 
     def evaluate(self, scope: Scope) -> Tensor:
         values = {name: algebra.as_scalar(name, scope.lookup(name)) for name in sorted(self.names)}
+        if self.expr.has(sympy.Integral, sympy.Sum, sympy.Product, sympy.Subs, sympy.Limit):
+            raise ValueError(f"{self.expr} has a part that is not worked out: try .doit() on it")
         for call in self.expr.atoms(AppliedUndef):
             if not all(arg.is_Symbol for arg in call.args):
                 raise ValueError(f"{call} must be a function of the plain variables")

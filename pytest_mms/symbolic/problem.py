@@ -44,6 +44,8 @@ def manufacture(
         return Problem(Derivation(stated.statement, stated.params), stated.params, stated.ranges)
     except ValueError as error:
         raise ValueError(str(error)) from None  # the parser's frames would only be in the way
+    except RecursionError:
+        raise ValueError("the definitions are nested too deeply to be worked out") from None
 
 
 class _AnySpelling(dict[str, Any]):

@@ -25,12 +25,18 @@ def find_jump(
         kernel = Kernel([switch, f], [x, *others], list(params)).bind(
             "numpy", list(params.values())
         )
-        for base in (0.013, 0.13, 0.37, 0.61, 1.7, -0.43):
-            at = [np.float64(base * (1 + 0.17 * i)) for i in range(len(others))]
+        for at in _lines(len(others)):
             with np.errstate(all="ignore"):
                 if (place := _jump_on_line(kernel, at)) is not None:
                     return place
     return None
+
+
+def _lines(count: int) -> list[list[np.float64]]:
+    """Values for the other variables: on the diagonal, where centres tend to be, and at random."""
+    diagonal = np.outer(np.r_[np.linspace(0.013, 0.987, 21), -0.43, 1.7], np.ones(count))
+    scattered = np.random.default_rng(0).uniform(-0.2, 1.2, (40, count))
+    return [list(row) for row in (*diagonal, *scattered)] if count else [[]]
 
 
 def _jump_on_line(kernel: Callable[..., tuple[Array, ...]], at: list[np.float64]) -> float | None:
@@ -42,6 +48,8 @@ def _jump_on_line(kernel: Callable[..., tuple[Array, ...]], at: list[np.float64]
         return np.asarray(np.abs(kernel(x + step, *at)[1] - kernel(x - step, *at)[1]))
 
     crossings = np.flatnonzero(side(_LINE[:-1]) * side(_LINE[1:]) < 0)
+    if not len(crossings):
+        return None
     low, high = _LINE[crossings], _LINE[crossings + 1]
     for _ in range(60):
         middle = (low + high) / 2

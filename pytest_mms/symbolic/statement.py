@@ -111,6 +111,8 @@ def number(name: str, value: Any) -> complex:
         if isinstance(value, str | bytes) or getattr(value, "shape", None):
             raise TypeError
         result = complex(value)
+    except OverflowError:
+        raise ValueError(f"parameter {name} is too large for double precision") from None
     except TypeError:
         raise TypeError(
             f"parameter {name} must be a number, got {value!r}; an expression goes in define="

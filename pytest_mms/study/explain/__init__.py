@@ -12,7 +12,6 @@ from ..context import current
 from ..judging import Ladder
 from ..measure import Quantity
 from ..runner import Runner
-from .case import Case
 
 # With these causes the study, not the solver, needs changing.
 _NO_SUSPECT = {
@@ -36,7 +35,9 @@ def explain(
     failing = {q: v for q, v in verdicts.items() if not v.passed and v.cause not in _NO_SUSPECT}
     if not failing or runner.job.problem is None or list(h) != sorted(h, reverse=True):
         return []
+    # Not at the top: these need SymPy, and a study without a Problem does not.
     from . import data, location, mismatch, steady, terms
+    from .case import Case
 
     case = Case(runner, ladder, h, expected, failing, current().budget)
     findings: list[Finding] = []

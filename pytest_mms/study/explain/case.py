@@ -6,8 +6,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from ...analysis.fit import Array
 from ...analysis.norms import NORMS
 from ...analysis.result import Verdict
+from ...symbolic.problem import Problem
 from ..context import current
 from ..judging import Ladder
 from ..measure import ErrorReader, Measurement, Quantity, Sample
@@ -106,6 +110,11 @@ class Case:
             for q, e in self.ladder.errors.items()
         }
         return float(sum((error / sizes[q.name]) ** 2 for q, error in measured.errors.items()))
+
+
+def generic_points(problem: Problem) -> Array:
+    """Some points of the unit box, one row for each variable. The domain is not known."""
+    return np.random.default_rng(0).uniform(0.1, 0.9, (len(problem.variables), 12))
 
 
 def restored(result: Verdict) -> bool:

@@ -5,17 +5,18 @@ import numpy as np
 from ...analysis.fit import Array
 from ...report.records import Finding
 from ...symbolic.field import Field
-from .case import Case
+from .case import Case, generic_points
 
 _POINTS = 12
 
 
 def cancellation(case: Case) -> list[Finding]:
     problem = case.problem
-    if problem is None:
+    quantity, result = next(iter(case.failing.items()))
+    if problem is None or result.cause == "lower-order":  # an error that keeps falling is no noise
         return []
-    quantity = next(iter(case.failing))
-    points = _some_points(case, quantity.name, len(problem.variables))
+    own = _some_points(case, quantity.name)
+    points = generic_points(problem) if own is None else own
     solution = problem.exact[
         quantity.name if quantity.name in problem._fields else problem._fields[0]
     ]
@@ -39,13 +40,12 @@ def cancellation(case: Case) -> list[Finding]:
     return [Finding("round-off", message)]
 
 
-def _some_points(case: Case, name: str, dimensions: int) -> Array:
-    """A few of the solver's points, or of the unit box if it returned none."""
-    random = np.random.default_rng(0)
+def _some_points(case: Case, name: str) -> Array | None:
+    """A few of the solver's points, if it returned any."""
     if not (samples := case.samples(name)):
-        return random.uniform(0.1, 0.9, (dimensions, _POINTS))
+        return None
     at = np.broadcast_arrays(*samples[max(samples)].at)
-    chosen = random.integers(at[0].size, size=_POINTS)
+    chosen = np.random.default_rng(0).integers(at[0].size, size=_POINTS)
     return np.array([x.flat[chosen] for x in at], dtype=float)
 
 

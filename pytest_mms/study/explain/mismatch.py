@@ -10,7 +10,7 @@ from ...analysis.fit import Array, fitted_order
 from ...analysis.norms import l2
 from ...report.records import Finding
 from ..measure import Quantity, Sample, without_mean
-from .case import Case, described, restored
+from .case import Case, described, generic_points, restored
 
 # A kind of finding, what to say, and the error field on a level once that is allowed for.
 Guess = tuple[str, str, Callable[[int, Sample], Array]]
@@ -42,14 +42,14 @@ def _size(error: Callable[[int, Sample], Array], index: int, sample: Sample) -> 
 def _guesses(case: Case, quantity: Quantity, samples: dict[int, Sample]) -> Iterator[Guess]:
     name, finest = quantity.name, samples[max(samples)]
     offset = np.sum((finest.values - finest.exact) * finest.weights)
-    yield (
-        "offset",
-        f"{name} is off by a constant ({offset:.3g}). If the equation fixes it only up to a "
-        "constant "
-        f'(a null space), pass up_to_constant="{name}"; if not, check the boundary and initial '
-        "values.",
-        lambda _, s: without_mean(s.values - s.exact, s.weights),
-    )
+    advice = "Check the boundary and initial values, and for a term that is missing."
+    if _has_null_space(case, name):
+        advice = (
+            "If the boundary conditions fix it only up to a constant (a null space), pass "
+            f'up_to_constant="{name}"; if not, check the boundary values.'
+        )
+    claim = f"{name} is off by a constant ({offset:.3g}). {advice}"
+    yield "offset", claim, lambda _, s: without_mean(s.values - s.exact, s.weights)
     exact = case.reference.exact(name)[0]
     variables = case.reference.variables or tuple(f"axis {k + 1}" for k in range(len(finest.at)))
     space = [k for k, x in enumerate(variables) if x != "t" and _spacing(finest.at[k])]
@@ -84,12 +84,24 @@ def _guesses(case: Case, quantity: Quantity, samples: dict[int, Sample]) -> Iter
     if "t" in variables and (lags := _lags(case, exact, variables.index("t"), samples)):
         lag, k = lags[max(samples)], variables.index("t")
         claim = (
-            f"the values of {name} match when taken about one step "
-            f"{'later' if lag > 0 else 'earlier'} "
-            f"than the time returned (by {abs(lag):.3g} on the finest level). Check the number of "
-            "steps, and the time at which each step reads its data."
+            f"the values of {name} match when taken {'later' if lag > 0 else 'earlier'} than the "
+            f"time returned, by {abs(lag):.3g} on the finest level: one step, or a few. Check the "
+            "number of steps, and the time at which each step reads its data."
         )
         yield "time-shift", claim, moved(lambda i, _: {k: lags[i]})
+
+
+def _has_null_space(case: Case, name: str) -> bool:
+    """Whether the equations, if they are known, allow any level for the field at any time."""
+    problem = case.problem
+    if problem is None or name not in problem._fields:
+        return problem is None
+    level = problem.field("1 + t" if "t" in problem.variables else 1).expr
+    raised = problem.with_solution({name: problem.exact._expressions.entries[name] + level})
+    points = generic_points(problem)
+    return all(
+        np.allclose(raised.source[e](*points), problem.source[e](*points)) for e in problem.source
+    )
 
 
 def _spacing(x: Array) -> float:

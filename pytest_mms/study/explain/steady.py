@@ -4,7 +4,7 @@ import numpy as np
 
 from ...report.records import Finding
 from ...symbolic.problem import Problem
-from .case import Case
+from .case import Case, generic_points
 
 
 def time_or_not(case: Case) -> list[Finding]:
@@ -29,8 +29,8 @@ def time_or_not(case: Case) -> list[Finding]:
     lost = [result for result in results if result.status == "fail" and np.isfinite(result.order)]
     if lost and (all(result.order > 0.4 for result in lost) or _follows_the_problem(case, problem)):
         message = (
-            "the loss of order persists with a steady solution (order "
-            f"{round(lost[0].order, 2) + 0.0:.2f})."
+            "the loss of order persists with a steady solution "
+            f"(order {round(lost[0].order, 2) + 0.0:.2f}), which is a simpler case to debug."
         )
         return [Finding("steady", message)]
     return []
@@ -38,7 +38,7 @@ def time_or_not(case: Case) -> list[Finding]:
 
 def _follows_the_problem(case: Case, problem: Problem) -> bool:
     """Whether the solver reproduces a constant, and its own source is not simply zero."""
-    points = np.random.default_rng(0).uniform(0.1, 0.9, (len(problem.variables), 8))
+    points = generic_points(problem)
     if not any(np.abs(problem.source[name](*points)).max() > 1e-9 for name in problem.source):
         return False
     constant = {

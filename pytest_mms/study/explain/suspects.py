@@ -1,6 +1,7 @@
 """The terms that could be wrong, grouped where the solution cannot tell them apart."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,27 +9,39 @@ from ...analysis.fit import Array
 from ...report.records import Finding
 from ...symbolic.blindspots import term_fields, vanishes
 from ...symbolic.problem import Problem
+from .case import generic_points
 
 SOURCE = "source"
 
 
-@dataclass
-class Suspect:
-    """A direction in which to alter the source: d times some of the terms are added to it."""
-
-    direction: Array  # 1 for each term that is added
-    where: str
-    # Each term that explains the same alteration, with the share of d that it would need.
-    members: list[tuple[str, float]] = field(default_factory=list)
+class Member(NamedTuple):
+    term: str
+    direction: Array  # 1 for each of the problem's terms that its correction adds to the source
+    share: float = 1.0  # the d that it would need, over that of the first member
 
     def altered(self, problem: Problem, d: float) -> Problem:
-        return replace(problem, _weights=tuple((1 + d * self.direction).tolist()))
+        return replace(problem, _weights=tuple((1 + d * self.share * self.direction).tolist()))
+
+
+@dataclass
+class Suspect:
+    """One way to alter the source, with each of the terms that could explain it."""
+
+    members: list[Member]
+    where: str
+
+    @property
+    def terms(self) -> list[str]:
+        return [member.term for member in self.members if member.term != SOURCE] or [SOURCE]
+
+    def altered(self, problem: Problem, d: float) -> Problem:
+        return self.members[0].altered(problem, d)
 
     def finding(self, d: float, outcome: str) -> Finding:
         # A solver that needs 1 + d times the source had divided it by as much.
         factors = {
             term: 1 / (1 + d * share) if term == SOURCE else 1 + d * share
-            for term, share in self.members
+            for term, _, share in self.members
             if term != SOURCE or abs(1 + d * share) > 1e-6
         }
         first, *others = (
@@ -41,7 +54,7 @@ class Suspect:
             f"the solver behaves as if{self.where} {first}{alternatives}; with that corrected it "
             f"{outcome}."
         )
-        terms = [term for term in factors if term != SOURCE] or [SOURCE]
+        terms = self.terms
         if len(terms) == 1:
             return Finding("term", message, terms[0], factors[terms[0]])
         advice = (
@@ -54,7 +67,7 @@ class Suspect:
 def suspects(problem: Problem) -> list[Suspect]:
     terms = term_fields(problem)
     equations = list(dict.fromkeys(equation for equation, _, _ in terms))
-    points = np.random.default_rng(0).uniform(0.1, 0.9, (len(problem.variables), 24))
+    points = generic_points(problem)
     found: list[Suspect] = []
     for name in equations:
         where = f", in the {name} equation," if len(equations) > 1 else ""
@@ -71,13 +84,13 @@ def suspects(problem: Problem) -> list[Suspect]:
         for text, direction, values in options:
             for suspect, leader in groups:
                 if (share := _ratio(leader, values)) is not None:
-                    suspect.members.append((text, share))
+                    suspect.members.append(Member(text, direction, share))
                     break
             else:
-                groups.append((Suspect(direction, where, [(text, 1.0)]), values))
+                groups.append((Suspect([Member(text, direction)], where), values))
         found += [suspect for suspect, _ in groups]
     if len({suspect.where for suspect in found}) > 1:
-        found.append(Suspect(np.ones(len(terms)), ", in all equations,", [(SOURCE, 1.0)]))
+        found.append(Suspect([Member(SOURCE, np.ones(len(terms)))], ", in all equations,"))
     return found
 
 

@@ -8,10 +8,12 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from ...analysis.result import Verdict
 from ...report.records import Finding
 from ...symbolic.problem import Problem
-from .case import Case, SpentError, described, restored
+from .case import Case, SpentError, described, generic_points, restored
 from .minimise import minimise
 from .suspects import Suspect, suspects
 
@@ -45,18 +47,17 @@ def wrong_term(case: Case) -> list[Finding]:
         with _dropped_on_error():
             if left <= bar and (proof := _confirm(case, problem, suspect, d)):
                 confirmed.append((suspect, *proof))
-    if len(confirmed) > 1 or _few_points(case, problem):
-        other = _another_solution(problem)
-        confirmed = [
-            (s, d, v)
-            for s, d, v in confirmed
-            if all(map(restored, case.rerun(s.altered(other, d))[1].values()))
-        ]
-    return (
-        [suspect.finding(d, described(result)) for suspect, d, result in confirmed]
-        if len(confirmed) == 1
-        else []
-    )
+    # A single mode, or a handful of numbers, can be fitted by almost any term.
+    if (
+        len(confirmed) > 1
+        or case.ladder.done[-1].size < 8
+        or any(s.terms[1:] for s, _, _ in confirmed)
+    ):
+        confirmed = [(s, d, v) for s, d, v in confirmed if _holds_elsewhere(case, problem, s, d)]
+    if len(confirmed) != 1:
+        return []
+    suspect, d, result = confirmed[0]
+    return [suspect.finding(d, described(result))]
 
 
 @contextmanager
@@ -134,15 +135,29 @@ def _confirm(
     return None
 
 
-def _few_points(case: Case, problem: Problem) -> bool:
-    """Whether the result may be a handful of numbers, which almost any term could be fitted to."""
-    size = case.ladder.done[-1].size
-    return size < 8 if size else problem.variables == ("t",)
+def _holds_elsewhere(case: Case, problem: Problem, suspect: Suspect, d: float) -> bool:
+    """Whether the correction, by any of the suspect's terms, also works for another solution."""
+    other, last = _another_solution(case, problem), len(case.h) - 1
+    for member in suspect.members:
+        coarse, fine = (case.solve(member.altered(other, d), i).errors for i in (last - 1, last))
+        refinement = case.h[-1] / case.h[-2]
+        if all(
+            fine[q] < coarse[q] * refinement ** (0.75 * case.expected[q])
+            or fine[q] < 1e-5 * case.ladder.errors[q][-1]
+            for q in case.failing
+        ):
+            return True
+    return False
 
 
-def _another_solution(problem: Problem) -> Problem:
-    wave = " + ".join(f"{1.7 + 0.4 * i}*{x}" for i, x in enumerate(problem.variables))
-    factor = problem.field(f"1.2 + sin({wave})/3").expr
-    return problem.with_solution(
-        {name: problem.exact[name].expr * factor for name in problem._fields}
-    )
+def _another_solution(case: Case, problem: Problem) -> Problem:
+    """u + c t u^3, which keeps the initial data, periodicity, and boundary data that are zero."""
+    points = generic_points(problem)
+    end = (case.ladder.done[-1].times or (0, 1))[1] or 1
+    growth = problem.field(f"t/({end!r})").expr if "t" in problem.variables else 1
+    solution = {}
+    for name in problem._fields:
+        size = case.ladder.scale(name) or float(np.abs(problem.exact[name](*points)).max()) or 1
+        u = problem.exact._expressions.entries[name]
+        solution[name] = u + u**3 * (growth / (2 * size**2))
+    return problem.with_solution(solution)

@@ -15,8 +15,9 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
-_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//)+")
+# A spreadsheet's #N/A, #DIV/0! or #### is a cell, not a comment.
+_COMMENT = re.compile(r"(?!#(?:[A-Z/0]{2,}[!?]?|#{2,})[;,\t])(?:#|%|!|//)+")
+_SPOILT = re.compile(r"\*{2,}|#.+|[+-]?\d\.#\w+")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
 _RULE = re.compile(r"[-=+|:_,;`\"\s\x1a]*")
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+))(?:[eEdDqQ]([+-]?\d+)|([+-]\d{3}))?")
@@ -57,12 +58,20 @@ def split(line: str, delimiter: str | None) -> list[str]:
         line = line.removeprefix("|")
     if '"' in line:
         spaced = line if delimiter else " ".join(line.split())
-        cells = next(csv.reader([spaced], delimiter=delimiter or " ", skipinitialspace=True))
+        try:
+            cells = next(csv.reader([spaced], delimiter=delimiter or " ", skipinitialspace=True))
+        except csv.Error:
+            cells = [line]  # not a row, and reported as that
     else:
         cells = line.split(delimiter)
     while cells and not cells[-1].strip():
         cells.pop()
     return cells
+
+
+def is_figure(cell: str) -> bool:
+    """Whether a number was meant, though it may be Fortran's ****, or #N/A, or -1.#IND."""
+    return number(cell) is not None or bool(_SPOILT.fullmatch(cell.strip()))
 
 
 def number(cell: str) -> float | None:
@@ -73,5 +82,7 @@ def number(cell: str) -> float | None:
         if match[3] and "." not in mantissa:
             return None
         return float(f"{mantissa}e{match[2] or match[3] or 0}")
+    if match := re.fullmatch(r"1/([1-9]\d{0,8})", text):  # a mesh size
+        return 1 / int(match[1])
     special = re.fullmatch(r"([+-]?(?:nan|inf|infinity))(?:\(\w*\))?", text, re.IGNORECASE)
     return float(special[1]) if special else None

@@ -35,7 +35,11 @@ def check_table(
     chosen = error_columns(table, errors, [column], "--error")
     notes = [*table.notes]
     if is_count:
-        notes.append(f"h is {column}^(-1/{dim})" if dim else f"h is 1/{column}")
+        notes.append(
+            f"h is {column}^(-1/{dim})"
+            if dim
+            else f"h is 1/{column}; for a total in 2-D or 3-D, add --dim"
+        )
     elif names.key(column) != "h":
         notes.append(f"h is {column}")
     unused = [

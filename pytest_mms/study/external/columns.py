@@ -28,8 +28,9 @@ def named(table: Table, wanted: str) -> str:
 
 
 def among(table: Table, keys: Iterable[str]) -> list[str]:
-    """The columns that have one of these names, in the order of the names."""
-    return [name for key in keys for name in table.columns if names.key(name) == key]
+    """The columns that have one of these names, in the order of the names; h before H."""
+    columns = sorted(table.columns, key=lambda name: not name.islower())
+    return [name for key in keys for name in columns if names.key(name) == key]
 
 
 def error_columns(
@@ -38,6 +39,13 @@ def error_columns(
     """Those wanted; else those named like errors; else the only one left."""
     if wanted:
         return [named(table, name) for name in wanted]
+    for name, column in table.columns.items():
+        # A rate has no value on the coarsest level, but the error of a strain rate has one.
+        complete = np.all(np.isfinite(column) & (column != 0))
+        if names.is_rate(name) and names.is_error(name) and len(names.words(name)) > 2 and complete:
+            raise TableError(
+                f"is {name!r} an error or a rate? Name the error columns with {option}"
+            )
     left = [
         name
         for name in table.columns
@@ -61,16 +69,42 @@ def solver_result(table: Table, problem: Any, errors: Sequence[str]) -> Any:
     """What a solver would return: point values if the table has them, else its last errors."""
     reference = Reference(problem)
     fields = reference.fields if problem is not None else ()
-    sizes = [name for name in among(table, names.SIZES) if names.key(name) not in fields]
-    h = float(np.ravel(table[sizes[0]])[-1]) if sizes else None
+    if not table.named and not errors and (table.notes or len(table.columns) > 1):
+        raise TableError(
+            "there is no header to say what the numbers are: print one, or give parse="
+        )
+    # Only a column called h: a dx or dt may be the step that this study does not refine.
+    sizes = [name for name in among(table, names.MESH_SIZES) if names.key(name) not in fields]
+    h = _last(table, sizes[0]) if sizes else None
     if not errors and reference.variables and (points := _point_values(table, reference, h)):
         return points
-    result = {
-        name: np.ravel(table[name])[-1] for name in error_columns(table, errors, sizes, "errors=")
-    }
-    if not table.named:
-        result = {"error": result.popitem()[1]} if len(result) == 1 else result
-    return result if h is None else {**result, "h": h}
+    axes = [x.casefold() for x in reference.variables or "xyz" if x != "t"]
+    for name in among(table, axes):
+        if len(np.unique(table.columns[name])) > 1:  # its last row would be a single point
+            raise TableError(
+                f"{name!r} varies, so these are point values, but none of the columns "
+                f"{list(table.columns)} is named {' or '.join(fields) or 'as a field of a problem'}"
+            )
+    chosen = error_columns(table, errors, sizes, "errors=")
+    result = _LastRow(
+        {name if table.named or chosen[1:] else "error": _last(table, name) for name in chosen}
+    )
+    if h is not None:
+        result["h"] = h
+    for name in among(table, ("t", "time")):
+        if name not in chosen and name not in table.faults:
+            result.times = float(np.min(table[name])), _last(table, name)
+    return result
+
+
+class _LastRow(dict[str, float]):
+    """Errors that know their time, so that a final time that shrinks with h is noticed."""
+
+    times: tuple[float, float] | None = None
+
+
+def _last(table: Table, name: str) -> float:
+    return float(np.ravel(table[name])[-1])
 
 
 def _point_values(table: Table, reference: Reference, h: float | None) -> Solution | None:
@@ -97,19 +131,11 @@ def _point_values(table: Table, reference: Reference, h: float | None) -> Soluti
                 values[name] = np.array([table[part] for part in parts if part])
     at = [column(x, "time") if x == "t" else column(x) for x in variables]
     if not values:
-        if any(at[k] for k, x in enumerate(variables) if x != "t") and not any(
-            map(names.is_error, table.columns)
-        ):
-            raise TableError(
-                f"found coordinates, but none of the columns {list(table.columns)} is named "
-                f"{' or '.join(reference.fields)}"
-            )
         return None
     if None in at:
         raise TableError(
-            f"found values of {', '.join(values)} but no column {variables[at.index(None)]}. If "
-            "they "
-            "are errors, name them with errors="
+            f"found values of {', '.join(values)} but no column {variables[at.index(None)]}: print "
+            "every variable. If there is one row, of errors, name them with errors="
         )
     weights = column("weight", "weights", "volume")
     return Solution(

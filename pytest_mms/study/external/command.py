@@ -127,6 +127,8 @@ class _Command:
         except Exception as error:
             where = output if self.output else "its standard output"
             failure = f"left a result that cannot be read, in {where}: {error}"
+            if not self.parse and "parse=" not in failure:
+                failure += ". For a form of your own, give parse="
             raise CommandError(_report(failure, args, directory)) from (
                 error if self.parse else None
             )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from . import names
-from .cells import DELIMITERS, comment, number, split
+from .cells import DELIMITERS, comment, is_figure, number, split
 
 Line = tuple[int, str]
 Readings = dict[str | None, list[str]]  # a row's cells under each delimiter that could be meant
@@ -24,7 +24,7 @@ class Layout:
     delimiter: str | None
     header: list[str] | None  # None if the table has none
     started: list[Line]  # the lines after the header that were taken to find it
-    passed_over: tuple[int, ...] = ()  # lines of numbers before the header
+    passed_over: tuple[int, ...] = ()  # lines with numbers in them, above the table
 
 
 def find_layout(lines: Iterator[Line]) -> Layout:
@@ -50,7 +50,12 @@ def find_layout(lines: Iterator[Line]) -> Layout:
         raise TableError("found no row of numbers")
     first, readings = next(iter(rows.items()))
     plain = max(readings, key=lambda d: all(number(cell) is not None for cell in readings[d]))
-    layout = _with_header(taken[:first], readings, familiar=False) or Layout(plain, None, [])
+    numeric = tuple(
+        at for at, text in taken[:first] if re.search(r"\d", text) and comment(text) is None
+    )
+    layout = _with_header(taken[:first], readings, familiar=False) or Layout(
+        plain, None, [], numeric
+    )
     return replace(layout, started=layout.started + taken[first:])
 
 
@@ -58,7 +63,9 @@ def _data_row(text: str, delimiter: str | None) -> list[str] | None:
     if comment(text) is not None or (delimiter and delimiter not in text):
         return None
     cells = split(text, delimiter)
-    numbers = sum(number(cell) is not None for cell in cells)
+    if all(number(cell) is None for cell in cells):
+        return None
+    numbers = sum(map(is_figure, cells))
     others = sum(any(map(str.isalnum, cell)) for cell in cells) - numbers
     # A sentence can hold a number or two, but seldom more numbers than words.
     enough = numbers > others if delimiter is None else numbers >= 2
@@ -66,13 +73,16 @@ def _data_row(text: str, delimiter: str | None) -> list[str] | None:
 
 
 def _with_header(above: list[Line], row: Readings, *, familiar: bool) -> Layout | None:
-    """The layout under the nearest line that can name the row; a comment only if no other can."""
-    nearest_first = sorted(range(len(above)), key=lambda i: (comment(above[i][1]) is not None, -i))
-    for i, (delimiter, cells) in itertools.product(nearest_first, row.items()):
-        header = _header(comment(above[i][1]) or above[i][1], delimiter, len(cells))
-        if header and (not familiar or any(map(_familiar, header))):
-            return Layout(delimiter, header, above[i + 1 :])
-    return None
+    """The layout under the line that names the row best, and of equals the nearest."""
+    ranked = []
+    for (i, (_, text)), (delimiter, cells) in itertools.product(enumerate(above), row.items()):
+        header = _header(comment(text) or text, delimiter, len(cells))
+        if header and ((known := sum(map(_familiar, header))) or not familiar):
+            ranked.append(((known, comment(text) is None, i), delimiter, header))
+    if not ranked:
+        return None
+    (_, _, i), delimiter, header = max(ranked, key=lambda candidate: candidate[0])
+    return Layout(delimiter, header, above[i + 1 :])
 
 
 def _check_header_fits(above: list[Line], row: Line) -> None:

@@ -4,19 +4,8 @@ import re
 import unicodedata
 
 # Each in order of preference.
-SIZES = (
-    "h",
-    "hmax",
-    "meshsize",
-    "cellsize",
-    "elementsize",
-    "dx",
-    "deltax",
-    "dt",
-    "deltat",
-    "timestep",
-    "stepsize",
-)
+MESH_SIZES = ("h", "hmax", "meshsize", "cellsize", "elementsize")
+SIZES = (*MESH_SIZES, "dx", "deltax", "dt", "deltat", "timestep", "stepsize")
 COUNTS = ("n", "nx", "steps", "nsteps", "nt")
 CELLS = ("cells", "ncells", "numcells", "elements", "nelements", "nelem", "numelements")
 UNKNOWNS = ("dofs", "dof", "ndofs", "ndof", "numdofs", "unknowns", "nodes")
@@ -24,7 +13,7 @@ UNKNOWNS = ("dofs", "dof", "ndofs", "ndof", "numdofs", "unknowns", "nodes")
 _RATE = re.compile(
     r"(?:conv\w*)?(?:rate|order|ord|eoc|slope|ratio)s?|[lh](?:\d|inf)(?:rate|order|eoc)"
 )
-_ERROR = re.compile(r"\w*err\w*|e?[lh](?:\d|inf\w*|oo|div|curl)(?:semi|norm)?|rmse?|max|energy|e")
+_ERROR = re.compile(r"\w*err\w*|e?[lh](?:\d|inf\w*|oo|div|curl)(?:semi|norm)?|rmse?|e")
 
 
 def words(name: str) -> list[str]:
@@ -43,8 +32,8 @@ def is_rate(name: str) -> bool:
 
 
 def is_error(name: str) -> bool:
-    named = any(map(_ERROR.fullmatch, [*words(name), key(name)]))
-    return named and not is_rate(name) and not is_resolution(name)
+    """Whether it names an error, or the rate of one."""
+    return key(name) in ("max", "maxnorm") or any(map(_ERROR.fullmatch, [*words(name), key(name)]))
 
 
 def is_resolution(name: str) -> bool:

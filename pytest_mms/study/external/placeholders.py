@@ -54,4 +54,4 @@ class Placeholders:
             part = field.keys()[0] if len(field.keys()) > 1 else 0
             example = name + "".join(f"[{key}]" for key in [*keys, part])
             raise ValueError(f"{{{name}}} has several parts: pick one, as in {{{example}}}")
-        return problem._inline(field.expr, language)
+        return f"({problem._inline(field.expr, language)})"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...analysis.fit import Array
 from . import names
-from .cells import comment, number, numbered_lines, split
+from .cells import comment, is_figure, number, numbered_lines, split
 from .layout import Layout, TableError, find_layout
 
 _GROUPED = re.compile(r"\s*[1-9]\d{0,2}([.,])\d{3}\s*")
@@ -48,10 +48,11 @@ class _Rows:
         for i, name in enumerate(given, 1):
             self._names.append(f"{name} ({i})" if name in self._names else name or f"column {i}")
         self._rates = [names.is_rate(name) for name in given]
+        self._rateless = True  # one row, the coarsest, may come without its rates
         self._values = array("d")
         self._faults: dict[str, str] = {}
         self._notes = [
-            f"line {at} is above the header and was not read" for at in layout.passed_over
+            f"line {at} is above the table and was not read" for at in layout.passed_over
         ]
         self._interruption: str | None = None
         self._marks: set[str] = set()  # the decimal marks in use
@@ -76,11 +77,10 @@ class _Rows:
             self._read_slowly(at, text, cells)
 
     def _read_slowly(self, at: int, text: str, cells: list[str]) -> None:
-        values = [number(cell) for cell in cells]
         width, delimited = len(self._names), self._layout.delimiter is not None
-        wordy = all(value is None for value in values)
+        wordy = not any(map(is_figure, cells))
         shaped = len(cells) == width and (not wordy or (delimited and bool(self._values)))
-        if not shaped and (wordy or (values[0] is None and not delimited)):
+        if not shaped and (wordy or (not is_figure(cells[0]) and not delimited)):
             self._notes.append(
                 f"line {at} is not a row of the table and was not read: {text[:60]!r}"
             )
@@ -89,8 +89,8 @@ class _Rows:
             return
         if self._interruption:
             raise TableError(f"{self._interruption} is text in the middle of the table")
-        if not delimited and len(cells) == self._rates.count(False) < width:
-            given = iter(cells)  # the first row has no rates yet
+        if not delimited and self._rateless and len(cells) == self._rates.count(False) < width:
+            given, self._rateless = iter(cells), False
             cells = ["" if rate else next(given) for rate in self._rates]
         if len(cells) > width or (len(cells) < width and not delimited):
             hint = ". Are decimal commas used between commas?" * (self._layout.delimiter == ",")

@@ -1,5 +1,6 @@
 """ParsedFunction blocks for MOOSE, in the notation of the fparser library."""
 
+import math
 import re
 
 import numpy as np
@@ -16,12 +17,10 @@ def _number(value: complex) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _with_cosines_named(text: str, unit: Unit) -> str:
+def _mended(text: str) -> str:
     """fparser 4.5.2 miscompiles sin(x) beside cos(x), for a plain variable x, to cos(sin(x))."""
-    for name in unit.names.values():
-        if all(re.search(rf"\b{f}\({name}\)", text) for f in ("sin", "cos")):
-            cosine = unit.spare(f"cos_{name}")
-            text = f"{cosine} := cos({name}); " + re.sub(rf"\bcos\({name}\)", cosine, text)
+    for name in set(re.findall(r"\bsin\((\w+)\)", text)):
+        text = re.sub(rf"\bcos\({name}\)", f"sin({name} + {math.pi / 2!r})", text)
     return text
 
 
@@ -42,7 +41,7 @@ MOOSE = Dialect(
         **comparisons(equal="="),
     },
     axes=("x", "y", "z"),
-    finish=_with_cosines_named,
+    finish=_mended,
 )
 
 
@@ -72,7 +71,7 @@ def _block(unit: Unit, routine: Routine) -> list[str]:
         text = plain if short else f"{assignment.name} := {assignment.text}; {text}"
     used = set(re.findall(r"\w+", text))
     params = {name: value for name, value in unit.params.items() if name in used}
-    lines = ["type = ParsedFunction", f"expression = '{_with_cosines_named(text, unit)}'"]
+    lines = ["type = ParsedFunction", f"expression = '{_mended(text)}'"]
     if params:
         lines.append(f"symbol_names = '{' '.join(params)}'")
         lines.append(f"symbol_values = '{' '.join(map(_number, params.values()))}'")

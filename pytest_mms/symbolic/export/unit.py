@@ -35,7 +35,7 @@ class Dialect:
     operations: Mapping[str, str]
     ignores_case: bool = False
     axes: tuple[str, ...] = ()  # the only names that the language has for space, if it is fixed
-    finish: Callable[[str, "Unit"], str] = lambda text, _: text  # a last change to an inline text
+    finish: Callable[[str], str] = str  # a last change to an inline text
 
     def template(self, node: Node) -> str:
         variants = {
@@ -83,17 +83,13 @@ class Unit:
             self._stem += "t"
 
     def claim(self, wanted: str) -> str:
-        name = self.spare(wanted)
-        self._taken.add(self._folded(name))
-        return name
-
-    def spare(self, wanted: str) -> str:
         """An ASCII name like the one wanted that clashes with nothing in the language or unit."""
         name = "".join(map(_in_ascii, wanted))[:50]
         if not name[:1].isalpha():
             name = f"p{name}"
         while self._folded(name) in self._taken:
             name += "_"
+        self._taken.add(self._folded(name))
         return name
 
     def tensors(self) -> Iterator[tuple[str, Tensor]]:
@@ -134,7 +130,7 @@ class Unit:
             )
 
         _, (text,) = render(Program([expr], self.variables), leaf, self.dialect.template, None)
-        return self.dialect.finish(text, self)
+        return self.dialect.finish(text)
 
     def _leaf(self, node: Node) -> str:
         if node.op == "symbol":
