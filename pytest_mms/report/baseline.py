@@ -67,12 +67,15 @@ def entry(record: Record) -> Entry:
     }
 
 
-def order_of(record: Record, series: Series) -> float | None:
-    """The order to compare. Over random draws the median is far steadier than the worst."""
+def order_of(record: Record, series: Series, *, typical: bool = False) -> float | None:
+    """The order to store or to compare: of random draws, the lowest or the `typical` one.
+
+    Holding the median of a run to the lowest on record keeps unlucky draws from failing it.
+    """
     if record.kind == "spectral":
         return None
     if record.draws and series.label in record.draws.orders:
-        return record.draws.orders[series.label][1]
+        return record.draws.orders[series.label][1 if typical else 0]
     return series.order
 
 

@@ -62,7 +62,7 @@ class Gate:
     def _order(
         self, record: Record, series: Series, before: Entry, alike: bool
     ) -> tuple[str, str] | None:
-        was, now = before["order"], baseline.order_of(record, series)
+        was, now = before["order"], baseline.order_of(record, series, typical=True)
         if was is None or now is None:
             return None
         # On other levels or parameters, 2.15 settling to 2.01 is no loss.
@@ -71,7 +71,7 @@ class Gate:
         if now < reference - self.max_order_drop - _ORDER_ROUNDING:
             limit = f"mms_max_order_drop is {self.max_order_drop:g}"
             return "regressed", f"the order dropped from {was:.2f} to {now:.2f} ({limit})"
-        if now > was + self.max_order_drop + _ORDER_ROUNDING:
+        if not record.draws and now > was + self.max_order_drop + _ORDER_ROUNDING:
             return "improved", f"the order rose from {was:.2f} to {now:.2f}"
         return None
 

@@ -137,8 +137,7 @@ def _sample(name: str, solution: Solution, reference: Reference) -> Sample:
     if variables is not None and len(given) != len(variables):
         raise ValueError(
             f"the solver returned {len(given)} coordinate(s) for {name}, but the problem's "
-            "variables "
-            f"are ({', '.join(variables)}): return ({', '.join([*variables, name])})"
+            f"variables are ({', '.join(variables)}): return ({', '.join([*variables, name])})"
         )
     values = points.numeric("values", solution.values)
     at = points.aligned([points.numeric("coordinates", x) for x in given], values, components)

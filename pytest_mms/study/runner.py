@@ -91,8 +91,7 @@ class Runner:
                 names = " or ".join(ladder.label(pending[i], i) for i in sorted({index, *lost}))
                 raise RuntimeError(
                     f"a worker died while running level {names}: the solver may have crashed or "
-                    "run "
-                    f"out of memory. Run without executor= to see more.{self._so_far()}"
+                    f"run out of memory. Run without executor= to see more.{self._so_far()}"
                 ) from error
             note = f"pytest-mms: at level {ladder.label(pending[index], index)}.{self._so_far()}"
             error.__notes__ = [*getattr(error, "__notes__", ()), note]

@@ -33,8 +33,8 @@ def cancellation(case: Case) -> list[Finding]:
         return []
     message = (
         f"round-off in the manufactured data limits the error: cancellation leaves the {what} "
-        "with a "
-        f"relative error of {shares[what]:.1e} in double precision, against mpmath. Rewrite the "
+        f"with a relative error of {shares[what]:.1e} in double precision, against mpmath. "
+        "Rewrite the "
         "solution without the cancellation, or choose milder parameters."
     )
     return [Finding("round-off", message)]

@@ -61,8 +61,7 @@ def _boundaries(
         return []
     message = (
         f"{quantity.name} loses its order at the boundary {' and '.join(faces)}, while the "
-        "interior "
-        f"{described(interior)}. Check the boundary condition and the stencil there."
+        f"interior {described(interior)}. Check the boundary condition and the stencil there."
     )
     return [Finding("boundary", message)]
 

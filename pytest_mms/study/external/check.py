@@ -69,8 +69,7 @@ def _resolution(table: Table, dim: int | None) -> tuple[str, bool]:
             # Guessing wrong here would multiply the order by dim.
             raise TableError(
                 f"is {counts[0]!r} a total over all {dim} dimensions? If so, add --n {counts[0]}; "
-                "if "
-                "it counts along one direction, leave out --dim"
+                "if it counts along one direction, leave out --dim"
             )
         return counts[0], True
     if totals:
@@ -81,8 +80,7 @@ def _resolution(table: Table, dim: int | None) -> tuple[str, bool]:
         return constant[0], names.key(constant[0]) not in names.SIZES  # the verdict will object
     raise TableError(
         f"found no resolution column (h, dx, dt, n, cells or dofs) among {list(table.columns)}: "
-        "name "
-        "it, or give its number, with --h for sizes or --n for counts"
+        "name it, or give its number, with --h for sizes or --n for counts"
     )
 
 
@@ -95,7 +93,6 @@ def _sizes_of_counts(column: str, counts: Array, dim: int) -> Array:
     if len(counts) > 2 and np.all(np.diff(np.sort(counts)) == 1):
         raise TableError(
             f"the column {column!r} holds consecutive integers, which usually count refinements, "
-            "not "
-            "cells: add a column h"
+            "not cells: add a column h"
         )
     return counts ** (-1 / dim)

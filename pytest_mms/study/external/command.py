@@ -179,8 +179,7 @@ def _inside(name: str) -> PurePath:
     if path.is_absolute() or ".." in path.parts:
         raise ValueError(
             f"{name!r} must be a relative path inside the run's own directory, so that a stale "
-            "file "
-            "is never read as a result"
+            "file is never read as a result"
         )
     return path
 
