@@ -22,7 +22,7 @@ def solve(problem, n, bug=None):
 
 
 def test_published_errors():
-    errors = assert_converges(solve, sine).errors
+    errors = assert_converges(solve, sine).errors[:6]  # --mms-deepen may add more
     published = [3.18e-3, 7.60e-4, 1.86e-4, 4.59e-5, 1.14e-5, 2.85e-6]
     assert [float(f"{error:.2e}") for error in errors] == published
 
