@@ -78,7 +78,8 @@ def test_the_scatter_of_collocation_at_a_kink_is_not_spectral(power, levels, mon
 
     def solver(problem, n):
         x, operator = chebyshev(n)
-        rhs = np.where(np.abs(x) == 1, problem.exact(x), problem.source(x))
+        rhs = problem.source(x)
+        rhs[[0, -1]] = problem.exact(x[[0, -1]])
         return x, np.linalg.solve(operator, rhs)
 
     rough = poisson.with_params(k=1).with_solution(f"Abs(x - 0.3)^{power}")
@@ -99,6 +100,7 @@ def test_the_rate_and_the_order_are_named():
         (lambda n: np.exp(-n) + 1e-6, "stagnation"),
         (lambda n: np.exp(-n) + 1e-3 / n**2, "algebraic"),
         (lambda n: np.exp(n), "divergence"),
+        (lambda n: 4.4 if n in (12, 20, 32) else np.exp(-n / 2), "noisy"),
         (lambda n: 0, "exact"),
     ],
 )

@@ -28,6 +28,11 @@ def judge_spectral(n: Array, errors: Array, noise: Noise) -> Verdict:
     if not reached_floor and (stalled := _stalled(n, errors)) is not None:
         return stalled
 
+    # The envelope bridges dips, and would be made of nothing but spikes if there were any.
+    for i in range(2, end):
+        if errors[i] > 30 * errors[i - 2 : i].max():
+            return verdict("noisy", f"The error jumps up at level {n[i]:g}.")
+
     corners = [i for i in _corners(errors[:end]) if n[i] > 0]
     # Until the solution is resolved, any decay seems to speed up.
     resolved = [i for i in corners if errors[i] < errors.max() / 10]
