@@ -16,6 +16,14 @@ hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture
+def pytester(pytester, monkeypatch):
+    """Without bytecode, which goes stale if a file is rewritten at the same size in one second."""
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    return pytester
+
+
+@pytest.fixture
 def project(pytester):
     """Write a test file that has `poisson`, `solve` and the package's names at hand."""
     pytester.makepyfile(schemes=SCHEMES)
