@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+_LISTED = 16
 
-def unknown(what: str, name: object, known: Iterable[str], *, listed: int = 16) -> str:
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """Say that `name` is unknown, with the nearest match and, if short, the whole list."""
     from difflib import get_close_matches  # not at the top: every pytest run loads this module
 
@@ -13,6 +15,6 @@ def unknown(what: str, name: object, known: Iterable[str], *, listed: int = 16) 
     message = f"unknown {what} {name!r}."
     if nearest:
         message += f" Did you mean {folded[nearest[0]]!r}?"
-    if len(choices) <= listed:
+    if len(choices) <= _LISTED:
         message += f" Known: {', '.join(choices) or 'none'}."
     return message

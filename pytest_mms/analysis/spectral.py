@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .causes import non_finite, verdict
-from .fit import Array, slope
+from .fit import Array, fitted_order, slope
 from .result import Verdict
 from .roundoff import Noise
 
@@ -97,7 +97,7 @@ def _judge_decay(n: Array, errors: Array, fitted: list[int]) -> Verdict:
 
 
 def _apparent_order(n: Array, errors: Array, levels: list[int]) -> float:
-    return -slope(np.log(n[levels]), np.log(errors[levels]))
+    return -fitted_order(n[levels], errors[levels])
 
 
 def _growth(n: Array, errors: Array, levels: list[int]) -> float:

@@ -1,5 +1,6 @@
 """Gathering the records of a whole run, for the summary, the reports and the baseline."""
 
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -40,9 +41,9 @@ class Reporting:
         except OSError as error:
             raise pytest.UsageError(f"cannot write {path}: {error}") from None
 
-    @property
+    @cached_property
     def _records(self) -> "list[Record]":
-        """In the order of collection, which does not depend on xdist's timing."""
+        """Read once, at the end. In the order of collection, whatever the timing under xdist."""
         from ..report.records import Record
 
         payloads = sorted(self._payloads.values(), key=lambda payload: payload["place"])

@@ -24,6 +24,11 @@ def status(record: Record, series: Series) -> str:
     return series.status.upper() + " (as the test expects)" * record.foreseen
 
 
+def is_rate(record: Record, series: Series) -> bool:
+    """Whether the series' `order` holds an exponential rate."""
+    return record.kind == "spectral" and series.cause != "algebraic"
+
+
 def result(record: Record, series: Series) -> str:
     """The measured figure beside the claim."""
     if record.kind == "exact":
@@ -31,7 +36,7 @@ def result(record: Record, series: Series) -> str:
         return f"largest error {number(max(errors, default=None))}, expected round-off"
     if series.order is None:
         measured = series.cause
-    elif record.kind == "spectral" and series.cause != "algebraic":
+    elif is_rate(record, series):
         measured = f"rate {series.order:.3g}"
     else:
         measured = f"order {_order(series.order)}"

@@ -29,20 +29,21 @@ class Gate:
         same_problem = all(
             new[key] == old[key] for key in ("kind", "problem", "params", "randomized")
         )
+        same_sizes = _same_sizes(new["h"], old["h"])
         differences = {
             "the problem": not same_problem,
-            "the ladder": new["levels"] != old["levels"] or not _same_sizes(new["h"], old["h"]),
+            "the ladder": new["levels"] != old["levels"] or not same_sizes,
             "the set of quantities": new["series"].keys() != old["series"].keys(),
         }
         # Levels that were added to the same plan, as by --mms-deepen, leave the others comparable.
-        same_plan = _planned(new) == _planned(old) and _same_sizes(new["h"], old["h"])
+        same_plan = _planned(new) == _planned(old) and same_sizes
         by_level = same_problem and same_plan and not record.draws
+        alike = by_level and not differences["the ladder"]
         found: dict[str, list[str]] = {"regressed": [], "changed": [], "improved": []}
         if changed := [what for what, differs in differences.items() if differs]:
             limit = "" if by_level else ", so only the order is compared"
             found["changed"].append(f"{' and '.join(changed)} changed{limit}")
         for series, before in paired:
-            alike = by_level and not differences["the ladder"]
             notes = [self._expectation(series, before), self._order(record, series, before, alike)]
             if by_level and series.label in old["series"]:
                 notes.append(self._errors(record, series, before))

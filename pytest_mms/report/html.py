@@ -47,8 +47,8 @@ def _section(record: Record) -> str:
     footnotes = "".join(f"<p>{escape(note)}</p>" for note in content.footnotes(record))
     return (
         f'<section class="{style}"><h2>{escape(content.title(record))}</h2>'
-        "<div "
-        f'class="panes"><div>{tables}{footnotes}</div><div>{_image(record)}</div></div></section>'
+        f'<div class="panes"><div>{tables}{footnotes}</div>'
+        f"<div>{_image(record)}</div></div></section>"
     )
 
 

@@ -4,6 +4,7 @@ import math
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from . import content
 from .records import Record, Series
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def draw(record: Record, ax: "Axes") -> None:
     for i, series in enumerate(record.series):
         colour, errors = f"C{i}", [error or math.nan for error in series.errors]
         name = series.label.replace("$", r"\$").lstrip("_")
-        figure_name = "rate" if spectral and series.cause != "algebraic" else "order"
+        figure_name = "rate" if content.is_rate(record, series) else "order"
         label = name if series.order is None else f"{name}: {figure_name} {series.order:.2f}"
         ax.plot(x, errors, "o-", color=colour, markerfacecolor="white", label=label)
         ax.plot(

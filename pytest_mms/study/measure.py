@@ -40,6 +40,10 @@ class Sample:
     exact: Array
     weights: Array
 
+    @property
+    def error(self) -> Array:
+        return np.asarray(self.values - self.exact)
+
 
 @dataclass
 class Measurement:
@@ -68,7 +72,7 @@ class ErrorReader:
     def __call__(self, result: Any, problem: Any) -> Measurement:
         reference = Reference(problem)
         output = unpacked(result, reference.fields)
-        measured = Measurement(output.h, times=getattr(result, "times", None))
+        measured = Measurement(output.h, times=output.times)
         sampled = [name for name, item in output.quantities.items() if isinstance(item, Solution)]
         for name in set(self.up_to_constant) - set(sampled):
             raise ValueError(
@@ -88,7 +92,7 @@ class ErrorReader:
         sample = _sample(name, solution, reference)
         rank = sample.weights.ndim
         with np.errstate(all="ignore"):
-            error = sample.values - sample.exact
+            error = sample.error
             if name in self.up_to_constant:
                 error = without_mean(error, sample.weights)
             finite = np.all(np.isfinite(error))  # a norm of the user's might pass over a NaN

@@ -28,17 +28,24 @@ class Solution:
     h: float | None = None
 
 
+class TimedErrors(dict[str, float]):
+    """Errors that know their time, so that a final time that shrinks with h is noticed."""
+
+    times: tuple[float, float] | None = None
+
+
 @dataclass
 class Output:
     """Each quantity, as point values or as an error that the solver measured."""
 
     quantities: dict[str, Solution | np.floating[Any]] = field(default_factory=dict)
     h: float | None = None
+    times: tuple[float, float] | None = None
 
 
 def unpacked(result: Any, fields: tuple[str, ...]) -> Output:
     """`fields` are the problem's; a lone result belongs to the only one."""
-    output = Output()
+    output = Output(times=result.times if isinstance(result, TimedErrors) else None)
     _add(output, result, None, fields)
     if not output.quantities:
         raise ValueError(f"the solver returned no quantity to judge: {_FORMS}")

@@ -1,6 +1,7 @@
 """Values that double precision cannot give, computed with many digits."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import mpmath
@@ -24,16 +25,13 @@ def limits(
     different distances, agree.
     """
     results: list[list[complex]] = []
-    with mpmath.workdps(200):
+    with mpmath.workdps(200), suppress(ArithmeticError, ValueError, TypeError):
+        bound = kernel.bind("mpmath", params)
         for point in points:
-            try:
-                bound = kernel.bind("mpmath", params)
-                near, nearer = (
-                    bound(*(x + distance * slant**i for i, x in enumerate(point)))
-                    for distance, slant in ((mpmath.mpf("1e-30"), 0.7), (mpmath.mpf("1e-40"), 1.9))
-                )
-            except (ArithmeticError, ValueError, TypeError):
-                break
+            near, nearer = (
+                bound(*(x + distance * slant**i for i, x in enumerate(point)))
+                for distance, slant in ((mpmath.mpf("1e-30"), 0.7), (mpmath.mpf("1e-40"), 1.9))
+            )
             values = [_limit(a, b) for a, b in zip(near, nearer, strict=True)]
             if not all(mpmath.isfinite(value) for value in values):
                 break

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from .program import COMPARISONS, Node, Program
+from .program import Node, Program
 
 # How tightly a piece of text binds.
 _LOOSE, _SUM, _PRODUCT, _ATOM = range(4)
@@ -65,7 +65,7 @@ def _operation(
     if node.op == "neg":
         return "-" + operand(0, _PRODUCT), _LOOSE
     form = template(node)
-    infix = form.startswith("{") or node.op in COMPARISONS
+    infix = form.startswith("{")
     operands = [operand(i, _ATOM if infix else _LOOSE) for i in range(len(node.args))]
     return form.format(*operands), _LOOSE if infix else _ATOM
 

@@ -47,7 +47,7 @@ def explain(
         for probe in (data.cancellation, terms.wrong_term, mismatch.misplaced, location.localised):
             with suppress(Exception):
                 findings = findings or probe(case)
-        if not any(finding.kind != "term" for finding in findings):
+        if all(finding.kind == "term" for finding in findings):
             with suppress(Exception):
                 findings += steady.time_or_not(case)
     current().progress("")

@@ -1,7 +1,7 @@
 """A failed study, and the bounded right to call its solver again."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -91,6 +91,13 @@ class Case:
         found = {i: m.samples[name] for i, m in self._sampled.items() if name in m.samples}
         return found if len(found) >= 3 else {}
 
+    def sampled_failures(self) -> Iterator[tuple[Quantity, dict[int, Sample], tuple[str, ...]]]:
+        """Each failing field, in one of its norms, with its samples and its coordinates' names."""
+        for quantity in {quantity.name: quantity for quantity in self.failing}.values():
+            if samples := self.samples(quantity.name):
+                axes = (f"axis {k + 1}" for k in range(len(samples[max(samples)].at)))
+                yield quantity, samples, self.reference.variables or tuple(axes)
+
     def judge(
         self, quantity: Quantity, error: Callable[[int, Sample], float]
     ) -> tuple[Verdict, float]:
@@ -98,9 +105,8 @@ class Case:
         samples, name = self.samples(quantity.name), quantity.name
         errors = [error(i, sample) for i, sample in samples.items()]
         h, scale = [self.h[i] for i in samples], self.ladder.scale(name)
-        return self.ladder.order_verdict(name, h, errors, self.expected[quantity], scale), errors[
-            -1
-        ]
+        result = self.ladder.order_verdict(name, h, errors, self.expected[quantity], scale)
+        return result, errors[-1]
 
     def misfit(self, problem: Any, index: int) -> float:
         """The squared error of all quantities: a parabola in any term's weight, if linear."""

@@ -34,8 +34,7 @@ def cancellation(case: Case) -> list[Finding]:
     message = (
         f"round-off in the manufactured data limits the error: cancellation leaves the {what} "
         f"with a relative error of {shares[what]:.1e} in double precision, against mpmath. "
-        "Rewrite the "
-        "solution without the cancellation, or choose milder parameters."
+        "Rewrite the solution without the cancellation, or choose milder parameters."
     )
     return [Finding("round-off", message)]
 

@@ -15,20 +15,15 @@ from .case import Case, described, restored
 
 def localised(case: Case) -> list[Finding]:
     findings = []
-    for quantity in {quantity.name: quantity for quantity in case.failing}.values():
-        if samples := case.samples(quantity.name):
-            finest = samples[max(samples)]
-            variables = case.reference.variables or tuple(
-                f"axis {k + 1}" for k in range(len(finest.at))
-            )
-            findings += _boundaries(case, quantity, variables, finest) or _start(
-                case, quantity, variables, finest
-            )
+    for quantity, samples, variables in case.sampled_failures():
+        finest = samples[max(samples)]
+        at_edges = _boundaries(case, quantity, variables, finest)
+        findings += at_edges or _start(case, quantity, variables, finest)
     return findings
 
 
 def _largest(where: Callable[[Sample], Array], _: int, sample: Sample) -> float:
-    error = magnitude(sample.values - sample.exact, sample.weights.ndim)
+    error = magnitude(sample.error, sample.weights.ndim)
     return float(np.max(error, where=np.broadcast_to(where(sample), error.shape), initial=0))
 
 
@@ -79,7 +74,7 @@ def _start(
         now = np.broadcast_to(
             sample.at[k] == times[min(step, len(times) - 1)], sample.weights.shape
         )
-        error = magnitude(sample.values - sample.exact, sample.weights.ndim)
+        error = magnitude(sample.error, sample.weights.ndim)
         return float(np.sqrt(np.mean(error[now] ** 2)))
 
     first, size = case.judge(quantity, partial(after, 1))

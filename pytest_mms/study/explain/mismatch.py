@@ -12,57 +12,54 @@ from ...report.records import Finding
 from ..measure import Quantity, Sample, without_mean
 from .case import Case, described, generic_points, restored
 
-# A kind of finding, what to say, and the error field on a level once that is allowed for.
-Guess = tuple[str, str, Callable[[int, Sample], Array]]
+ErrorField = Callable[[int, Sample], Array]  # of a level's index and its sample
+# A kind of finding, what to say, and the error field once that is allowed for.
+Guess = tuple[str, str, ErrorField]
 
 
 def misplaced(case: Case) -> list[Finding]:
     findings = []
-    for quantity in {quantity.name: quantity for quantity in case.failing}.values():
-        samples = case.samples(quantity.name)
+    for quantity, samples, variables in case.sampled_failures():
+        name, finest = quantity.name, samples[max(samples)]
         # A few numbers would match almost any guess.
-        if not samples or samples[max(samples)].weights.size < 8:
+        if finest.weights.size < 8:
             continue
-        before = case.judge(quantity, lambda _, s: l2(s.values - s.exact, s.weights))[1]
-        for kind, claim, error in _guesses(case, quantity, samples):
-            result, after = case.judge(quantity, partial(_size, error))
-            if restored(result) and after < before / 4:
-                findings.append(
-                    Finding(
-                        kind, f"{claim} Allowing for that, {quantity.name} {described(result)}."
-                    )
-                )
+        if outcome := _outcome(case, quantity, lambda _, s: without_mean(s.error, s.weights)):
+            findings.append(Finding("offset", f"{_offset_claim(case, name, finest)} {outcome}"))
+        for kind, claim, error in _guesses(case, name, samples, variables):
+            if outcome := _outcome(case, quantity, error):
+                findings.append(Finding(kind, f"{claim} {outcome}"))
     return findings
 
 
-def _size(error: Callable[[int, Sample], Array], index: int, sample: Sample) -> float:
-    return l2(error(index, sample), sample.weights)
+def _outcome(case: Case, quantity: Quantity, error: ErrorField) -> str | None:
+    """What to add to a claim, if the error that it leaves is small and of the right order."""
+    samples = case.samples(quantity.name)
+    finest = samples[max(samples)]
+    result, after = case.judge(quantity, lambda i, s: l2(error(i, s), s.weights))
+    if restored(result) and after < l2(finest.error, finest.weights) / 4:
+        return f"Allowing for that, {quantity.name} {described(result)}."
+    return None
 
 
-def _guesses(case: Case, quantity: Quantity, samples: dict[int, Sample]) -> Iterator[Guess]:
-    name, finest = quantity.name, samples[max(samples)]
-    offset = np.sum((finest.values - finest.exact) * finest.weights)
+def _offset_claim(case: Case, name: str, finest: Sample) -> str:
     advice = "Check the boundary and initial values, and for a term that is missing."
     if _has_null_space(case, name):
         advice = (
             "If the boundary conditions fix it only up to a constant (a null space), pass "
             f'up_to_constant="{name}"; if not, check the boundary values.'
         )
-    claim = f"{name} is off by a constant ({offset:.3g}). {advice}"
-    yield "offset", claim, lambda _, s: without_mean(s.values - s.exact, s.weights)
-    exact = case.reference.exact(name)[0]
-    variables = case.reference.variables or tuple(f"axis {k + 1}" for k in range(len(finest.at)))
+    return f"{name} is off by a constant ({np.sum(finest.error * finest.weights):.3g}). {advice}"
+
+
+def _guesses(
+    case: Case, name: str, samples: dict[int, Sample], variables: tuple[str, ...]
+) -> Iterator[Guess]:
+    exact, finest = case.reference.exact(name)[0], samples[max(samples)]
     space = [k for k, x in enumerate(variables) if x != "t" and _spacing(finest.at[k])]
 
-    def moved(shifts: Callable[[int, Sample], dict[int, float]]) -> Callable[[int, Sample], Array]:
-        def error(i: int, s: Sample) -> Array:
-            by = shifts(i, s)
-            return np.asarray(
-                s.values
-                - exact(*np.broadcast_arrays(*(x + by.get(k, 0) for k, x in enumerate(s.at))))
-            )
-
-        return error
+    def moved(shifts: Callable[[int, Sample], dict[int, float]]) -> ErrorField:
+        return lambda i, s: s.values - _shifted(exact, s, shifts(i, s))
 
     for a, b in itertools.combinations(space, 2):
         claim = (
@@ -104,6 +101,11 @@ def _has_null_space(case: Case, name: str) -> bool:
     )
 
 
+def _shifted(exact: Callable[..., Array], sample: Sample, by: dict[int, float]) -> Array:
+    """The exact values with some of the coordinates moved."""
+    return exact(*np.broadcast_arrays(*(x + by.get(k, 0) for k, x in enumerate(sample.at))))
+
+
 def _spacing(x: Array) -> float:
     """The usual distance between neighbouring coordinates; 0 if there is only one."""
     gaps = np.diff(np.unique(x))
@@ -129,7 +131,7 @@ def _lags(
     """The time shift that fits each level best, if it behaves like a time step."""
 
     def at(sample: Sample, lag: float) -> Array:
-        return exact(*np.broadcast_arrays(*(x + lag * (j == k) for j, x in enumerate(sample.at))))
+        return _shifted(exact, sample, {k: lag})
 
     lags = {}
     for i, sample in samples.items():

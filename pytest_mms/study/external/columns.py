@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._names import unknown
-from ..outputs import Solution
+from ..outputs import Solution, TimedErrors
 from ..reference import Reference, as_problem
 from . import names
 from .layout import TableError
@@ -86,7 +86,7 @@ def solver_result(table: Table, problem: Any, errors: Sequence[str]) -> Any:
                 f"{list(table.columns)} is named {' or '.join(fields) or 'as a field of a problem'}"
             )
     chosen = error_columns(table, errors, sizes, "errors=")
-    result = _LastRow(
+    result = TimedErrors(
         {name if table.named or chosen[1:] else "error": _last(table, name) for name in chosen}
     )
     if h is not None:
@@ -95,12 +95,6 @@ def solver_result(table: Table, problem: Any, errors: Sequence[str]) -> Any:
         if name not in chosen and name not in table.faults:
             result.times = float(np.min(table[name])), _last(table, name)
     return result
-
-
-class _LastRow(dict[str, float]):
-    """Errors that know their time, so that a final time that shrinks with h is noticed."""
-
-    times: tuple[float, float] | None = None
 
 
 def _last(table: Table, name: str) -> float:

@@ -13,13 +13,12 @@ from .unit import Exported
 
 
 def write_latex(problem: Exported) -> str:
-    derivation = problem.derivation
-    calculus = derivation.scope.calculus
+    derivation, gradients = problem.derivation, problem.gradients()
     rows = []
     for name, u in derivation.exact.entries.items():
         rows.append((_symbol(name), _tensor(u)))
-        if calculus.axes and set(u.shape) <= {len(calculus.axes)}:
-            rows.append((rf"\nabla {_symbol(name)}", _tensor(calculus.grad(u))))
+        if name in gradients:
+            rows.append((rf"\nabla {_symbol(name)}", _tensor(gradients[name])))
     rows += [(_source(derivation, name), _tensor(f)) for name, f in problem.source.items()]
     rows += [(_symbol(name), sympy.latex(value)) for name, value in problem.values.items()]
     return _aligned(rows) + "\n"

@@ -24,6 +24,14 @@ class Exported:
     values: Mapping[str, complex]
     source: Mapping[str, Tensor]
 
+    def gradients(self) -> dict[str, Tensor]:
+        """Of the fields that have one; a list of ODE unknowns has none."""
+        calculus = self.derivation.scope.calculus
+        size, fields = len(calculus.axes), self.derivation.exact.entries
+        return {
+            name: calculus.grad(u) for name, u in fields.items() if size and set(u.shape) <= {size}
+        }
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -94,13 +102,10 @@ class Unit:
 
     def tensors(self) -> Iterator[tuple[str, Tensor]]:
         """The exact solution, its gradient and the source, each with the name it should get."""
-        derivation = self.problem.derivation
-        exact, calculus = derivation.exact.entries, derivation.scope.calculus
-        size = len(calculus.axes)
-        spatial = {name: u for name, u in exact.items() if size and set(u.shape) <= {size}}
+        exact = self.problem.derivation.exact.entries
         groups = {
             "exact": exact,
-            "gradient": {name: calculus.grad(u) for name, u in spatial.items()},
+            "gradient": self.problem.gradients(),
             "source": self.problem.source,
         }
         system = len(exact) > 1 or len(self.problem.source) > 1
