@@ -1,6 +1,6 @@
 """Why further levels could still change a verdict: "Doubts" in docs/verdict.md."""
 
-from .trend import FITTED, LOSS, SLIGHT, Trend, moves_away, rises
+from .trend import FITTED, LEAP, LOSS, SLIGHT, Trend, moves_away, rises, turns
 
 
 class Doubt:
@@ -15,10 +15,14 @@ class Doubt:
 def of_pass(t: Trend) -> str:
     if not t.scatters and moves_away(t):
         return Doubt.DRIFT
-    arrived = max(abs(t.last - t.order), abs(t.limit - t.order)) <= t.tol and t.fit >= t.least
-    if _settled(t) or (arrived and not t.zigzags):
+    # Unlike the limit that may earn a pass, this one trusts close levels to extrapolate.
+    limit = t.last + t.change / ((t.h[-3] / t.h[-1]) ** 0.5 - 1)
+    falls = limit < t.least and t.earlier_change < 0 and not t.zigzags
+    heads_there = t.order - SLIGHT * t.tol <= t.limit <= t.most
+    arrived = heads_there and abs(t.last - t.order) <= t.tol and t.fit >= t.least
+    settled = _settled(t) and min(t.last, t.limit) >= t.least
+    if not falls and (settled or (arrived and not t.zigzags)):
         return ""
-    falls = t.limit < t.least and t.earlier_change < 0 and not t.zigzags
     # The coarsest level is the least asymptotic, and must not be what lifts the fit.
     fit = t.over(max(min(t.count, len(t.steps)), FITTED))
     if falls or fit < t.least - t.scatters * t.tol:
@@ -31,12 +35,15 @@ def of_failure(t: Trend) -> str:
         return Doubt.RISE
     if t.steps[-2:].max() < t.order / 2:  # no mesh is that irregular
         return ""
-    if t.zigzags:
+    if t.zigzags or turns(t.steps, t.tol) > 1:
         return Doubt.SCATTER
     # Orders that are short by less than schemes lose may have agreed by luck.
-    return "" if _settled(t) and t.last < t.order - LOSS + t.tol else Doubt.UNSETTLED
+    # So may the first few, unless they are far short.
+    lost = t.last < t.order - LOSS + t.tol
+    clear = len(t.steps) > FITTED or t.last < t.order - LEAP * t.tol
+    return "" if _settled(t) and lost and clear else Doubt.UNSETTLED
 
 
 def _settled(t: Trend) -> bool:
-    recent = t.steps[-3:]
+    recent = t.steps[-max(3, t.spanning(1) - 1) :]
     return bool(abs(t.change) <= SLIGHT * t.tol and recent.max() - recent.min() <= t.tol)

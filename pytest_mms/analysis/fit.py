@@ -1,6 +1,6 @@
 """Slopes of log error against log h."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,32 @@ from numpy.typing import ArrayLike, NDArray
 __tracebackhide__ = True
 
 Array = NDArray[Any]
+
+# In standard errors.
+SURE = 3  # what a pass or a failure must have to spare
+LIKELY = 2  # enough to raise a doubt
+
+
+class Slope(NamedTuple):
+    value: float
+    spread: float  # its standard error
+
+    @property
+    def least(self) -> float:
+        return self.value - SURE * self.spread
+
+    @property
+    def most(self) -> float:
+        return self.value + SURE * self.spread
+
+    def __str__(self) -> str:
+        return f"{self.value:.2f} +/- {self.spread:.2f}"
+
+
+def weighted_slope(x: Array, y: Array, sigma: Array, degree: int = 1) -> Slope:
+    """The slope at x = 0 of a polynomial fitted to y, whose standard deviations are `sigma`."""
+    row = np.linalg.pinv(np.vander(x, degree + 1) / sigma[:, None])[-2]
+    return Slope(float(row @ (y / sigma)), float(np.linalg.norm(row)))
 
 
 def slope(x: Array, y: Array) -> float:

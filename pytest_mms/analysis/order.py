@@ -70,7 +70,7 @@ class Claim:
         )
 
         def up_to(end: int) -> Verdict:
-            return self._above_noise(sizes[:end], values[:end], replace(noise, floor=floor[:end]))
+            return self.above_noise(sizes[:end], values[:end], replace(noise, floor=floor[:end]))
 
         with np.errstate(over="ignore"):  # a blow-up may stop just short of infinity
             result = judge_sampled(sizes, values, spread, self.order, self.tol, up_to)
@@ -80,7 +80,7 @@ class Claim:
         result = advised(result, self.order, self.tol, self.norm, noise, values)
         return replace(result, fitted=tuple(sorted(int(ranks[i]) for i in result.fitted)))
 
-    def _above_noise(self, h: Array, errors: Array, noise: Noise) -> Verdict:
+    def above_noise(self, h: Array, errors: Array, noise: Noise) -> Verdict:
         """Step 1: set aside the levels that are noise, and judge the rest."""
         last = int(np.max(np.flatnonzero(errors > noise.floor), initial=0)) + 1
         ends = [n for n in range(last + 1) if noise.explains_tail(h, errors, n, self.order)]

@@ -62,6 +62,9 @@ def extrapolate(
         seen = "Successive differences change sign."
         return Extrapolation(verdict("oscillation", seen), errors)
     p = _observed_order(h[k - 1 : k + 2], sizes[k - 1], sizes[k])
+    if p is None and noise.any():  # the weighted fit passed, so the last difference is chance
+        seen = "The last two differences do not shrink. Take more paths."
+        return Extrapolation(verdict("sampling-noise", seen), errors)
     if p is None:
         cause = "divergence" if sizes[k] > 1.2 * sizes[k - 1] else "stagnation"
         return Extrapolation(verdict(cause, "Successive differences do not shrink."), errors)

@@ -21,6 +21,7 @@ ALWAYS_ALLOWED = 2 / 3  # the share of the digits that long sums and time loops 
 SLOWEST_GROWTH = 0.5  # as a power of 1/h: that of a random walk over the cells
 STEADY = 0.1  # local orders this close to each other are too regular for round-off
 ON_TREND = 0.75  # two steps that keep this share of the order are the scheme's own
+STEEP = 3  # and so are two of this order
 REACH = 8  # a floor bends errors up to this many times its size, and hides none that are larger
 
 
@@ -64,7 +65,8 @@ class Noise:
             return True
         steps = local_orders(h, errors)[max(start - 1, 0) :]
         several = start < len(h) - 1
-        if start and several and not certain[start + 1] and steps[:2].min() > ON_TREND * order:
+        lucky = not several or errors[start + 1] <= self.eps * (self.scale or 0)
+        if start and not lucky and steps[:2].min() > min(ON_TREND * order, STEEP):
             return False
         # No defect grows like the conditioning, unless it has just crossed zero.
         grows = several and steps[-1] < -1 and steps[-2] < order

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from .causes import verdict
-from .fit import Array
+from .fit import LIKELY, Array, weighted_slope
 from .trend import FITTED, LOSS, WOBBLE, absurd
 from .verdict import Status, Verdict
 
 # In standard errors.
 LOST = 4  # a smaller error may be nothing but sampling noise
 BLAMED = 8  # only larger errors convict: skewed samples understate their standard error
-SURE = 3  # what a pass or a failure must have to spare
-LIKELY = 2  # a shortfall this large on the finest levels is not made up for by coarser ones
 
 WANTED = 0.05  # the relative standard error at which three levels show an order
 
@@ -64,28 +62,24 @@ def judge_sampled(
     firm = plain.status is Status.FAIL and np.all((errors >= BLAMED * stderrs)[-FITTED:])
     for count in range(FITTED, len(clear) + 1):
         fitted = clear[-count:]
-        fit, spread = _weighted_order(h[fitted], errors[fitted], stderrs[fitted], slight)
-        seen = f"Observed order {fit:.2f} +/- {spread:.2f}, expected {order:g}.{lost}"
-        if absurd(fit - SURE * spread, order, tol):
-            return verdict("absurd-order", seen, fit, fitted)
-        if fit >= order - tol and fit - SURE * spread > order - max(loss, 2 * tol):
-            higher = fit - SURE * spread > order + tol
-            return verdict("higher-order" if higher else "converging", seen, fit, fitted)
-        if count == FITTED and firm and fit + SURE * spread < order - max(loss / 2, tol):
-            return verdict(plain.cause, seen, fit, fitted)
-        if fit + LIKELY * spread < order - tol:
-            break
-    if end == len(h) and fit + SURE * spread < order - tol:
-        return verdict("pre-asymptotic", f"{seen} Add a finer level, with more paths.", fit, fitted)
-    return replace(_more_paths(seen, errors, stderrs), order=fit, fitted=tuple(fitted.tolist()))
-
-
-def _weighted_order(h: Array, errors: Array, stderrs: Array, least: float) -> tuple[float, float]:
-    """The slope and its standard error. No level counts as more exact than `least`, relatively."""
-    weights = 1 / np.maximum(stderrs / errors, least) ** 2
-    centred = np.log(h) - np.average(np.log(h), weights=weights)
-    information = float(weights @ centred**2)
-    return float(weights @ (centred * np.log(errors))) / information, information**-0.5
+        # No level counts as more exact than that.
+        sigma = np.maximum(stderrs[fitted] / errors[fitted], slight)
+        fit = weighted_slope(np.log(h[fitted]), np.log(errors[fitted]), sigma)
+        seen = f"Observed order {fit}, expected {order:g}.{lost}"
+        if absurd(fit.least, order, tol):
+            return verdict("absurd-order", seen, fit.value, fitted)
+        if fit.value >= order - tol and fit.least > order - max(loss, 2 * tol):
+            cause = "higher-order" if fit.least > order + tol else "converging"
+            return verdict(cause, seen, fit.value, fitted)
+        if count == FITTED and firm and fit.most < order - max(loss / 2, tol):
+            return verdict(plain.cause, seen, fit.value, fitted)
+        if fit.value + LIKELY * fit.spread < order - tol:
+            break  # coarser levels do not make up for that
+    if end == len(h) and fit.most < order - tol:
+        seen += " Add a finer level, with more paths."
+        return verdict("pre-asymptotic", seen, fit.value, fitted)
+    unsure = _more_paths(seen, errors, stderrs)
+    return replace(unsure, order=fit.value, fitted=tuple(fitted.tolist()))
 
 
 def _more_paths(seen: str, errors: Array, stderrs: Array) -> Verdict:

@@ -64,8 +64,7 @@ class Trend:
 
     @cached_property
     def zigzags(self) -> bool:
-        changes = np.diff(self.steps[-IN_SCATTER:])
-        return bool(changes.max() > WOBBLE * self.tol and changes.min() < -WOBBLE * self.tol)
+        return turns(self.steps[-IN_SCATTER:], self.tol) > 0
 
     @cached_property
     def scatters(self) -> bool:
@@ -87,6 +86,12 @@ class Trend:
     @cached_property
     def fit(self) -> float:
         return self.over(self.count)
+
+
+def turns(steps: Array, tol: float) -> int:
+    """How often local orders change direction."""
+    changes = np.diff(steps[np.isfinite(steps)])
+    return int(np.count_nonzero(np.diff(np.sign(changes[np.abs(changes) > WOBBLE * tol]))))
 
 
 # Step 3: pass if it reaches the order.
@@ -125,17 +130,18 @@ def moves_away(t: Trend) -> bool:
 
 
 def _may_be_the_mesh(t: Trend) -> bool:
-    """A ladder too short to show scatter may end in one local order that is a little high."""
-    return len(t.steps) <= FITTED and t.steps[-2] < t.most < t.last < t.most + LEAP * t.tol
+    """It scattered before; or it is too short to show that, and ends only a little high."""
+    high = len(t.steps) <= FITTED and t.steps[-2] < t.most < t.last < t.most + LEAP * t.tol
+    return high or (t.last <= t.most and turns(t.steps, t.tol) > 1)
 
 
 def _scatters_about_order(t: Trend) -> bool:
     """An irregular mesh scatters about the order; a late loss drops out of the scatter."""
-    earlier = t.steps[-IN_SCATTER:-1]
+    earlier = t.steps[:-1][: max(len(t.steps) + 1 - t.spanning(1), FITTED)][-FITTED:]
     spread = np.clip(np.ptp(earlier), t.tol, max(t.tol, WIDEST_SCATTER * t.order))
     inside = all(t.over(t.spanning(k)) >= t.least - spread / k for k in (1, 2))
     error = order_spread(t.h[-t.count :], t.errors[-t.count :])
-    reaches = t.fit + min(error, t.tol) * (t.count > IN_SCATTER) >= t.least
+    reaches = t.fit + min(2 * error, t.tol) * (t.count > IN_SCATTER) >= t.least
     return t.scatters and inside and reaches and t.fit - error > t.order - max(LOSS, NEAR * t.tol)
 
 

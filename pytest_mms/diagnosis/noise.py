@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.doubt import Doubt
 from ..analysis.precision import DOUBLE, SINGLE
 from ..analysis.roundoff import ROUNDINGS, Noise
 from ..analysis.trend import FITTED
@@ -61,7 +62,8 @@ def with_measured_noise(
 
     done = _measured(runner, ladder, tails, note)
     again = replace(ladder, done=done).order_verdicts(h, expected)
-    if not all(again.values()):
+    # Without its tail, a ladder must not pass on orders that were about to leave the claim.
+    if not all(again.values()) or any(again[q].doubt in (Doubt.DRIFT, Doubt.SHORT) for q in tails):
         return verdicts
     runner.done[:] = done
     for quantity, (start, noise, _) in tails.items():
@@ -126,7 +128,9 @@ def _measured(
                     done[-1].dtypes[quantity.name] = noise.dtype
                 continue
             # Round-off does not shrink with h.
-            floors = np.maximum.accumulate([moved(quantity, i) / MOVED for i in tail])
+            moves = np.maximum.accumulate([moved(quantity, i) for i in tail])
+            errors = np.array(ladder.errors[quantity][start:])
+            floors = np.where(moves > MOVED * errors, moves / MOVED, moves)
             for measured, floor in zip(done[start:], floors.tolist(), strict=True):
                 measured.floors[str(quantity)] = max(floor, measured.floors.get(str(quantity), 0))
     except ProbeError as error:

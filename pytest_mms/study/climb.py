@@ -98,17 +98,23 @@ class _Climb:
         verdicts = self._judged()
         for added in range(context.deepen + self.plan.extra):
             level, asked = self.plan.after(runner.levels), added < context.deepen
-            if level is None or not (
-                asked or self._recovering(verdicts) or outlook.is_open(verdicts)
-            ):
+            needed = asked or self._recovering(verdicts) or outlook.is_open(verdicts)
+            if level is None or not (needed or self._is_thin(outlook, verdicts)):
                 break
             if why := self._obstacle(budget.peak_memory() - memory_before):
                 seen = f"Level {label(level, len(runner.levels))} was not started: it {why}."
+                if not needed:
+                    self.note(seen)
+                    break
                 return {q: self._cut_short(result, seen, asked) for q, result in verdicts.items()}
             runner.run([level])
             runner.added += 1
             verdicts = self._judged()
         return verdicts
+
+    def _is_thin(self, outlook: Outlook, verdicts: Verdicts) -> bool:
+        h = sizes(self.runner, self.settings.h) if self.orders else []
+        return bool(h) and outlook.is_thin(verdicts, h, self.runner.done[-1])
 
     def _obstacle(self, memory_used: int) -> str | None:
         if self.runner.ranks.unaware:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.causes import DEGENERATE, verdict
+from ..analysis.crowd import CrowdedClaim
 from ..analysis.order import Claim, tolerance
 from ..analysis.precision import DOUBLE, SINGLE, apparent_dtype, coarsest
 from ..analysis.roundoff import Noise
@@ -69,7 +70,7 @@ class Ladder:
         if self.settings.scale is None:
             scale = max(scale or 0, leeway.earlier_size(self.problem, quantity.name, self.done[0]))
         if not scale:
-            scale = max(min(max(errors) * _COARSE_CELLS**order, 1), max(errors))
+            scale = min(max(errors) * _COARSE_CELLS**order, 1)
         return Noise(dtype, scale or None, noise.floor, leeway.conditioning(self.problem))
 
     def order_verdict(
@@ -103,7 +104,7 @@ class Ladder:
                 return result
             # What is only plausible must never take a pass away, so it is tried second.
             wider = self.judged(quantity, h, order, self.widest_noise(quantity, order))
-            if wider.passed or wider.cause in DEGENERATE:
+            if wider.passed or wider.cause in DEGENERATE or (wider.set_aside and wider.doubt):
                 return wider
             if not hints:
                 return result
@@ -116,7 +117,8 @@ class Ladder:
         return self.timed(h, self.each(judge_one))
 
     def _claim(self, order: float, norm: str | None) -> Claim:
-        return Claim(order, tolerance(order, self.settings.tol), bool(self.settings.strict), norm)
+        kind = CrowdedClaim if any(m.between for m in self.done) else Claim
+        return kind(order, tolerance(order, self.settings.tol), bool(self.settings.strict), norm)
 
     def each(self, judge_one: Callable[[Quantity, float | None], Verdict]) -> Verdicts:
         """Judge each quantity at its scale. One that is exact beside others that pass is noted."""

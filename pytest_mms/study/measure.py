@@ -52,6 +52,7 @@ class Measurement:
     values: dict[str, Any] = field(default_factory=dict)  # with no exact solution to subtract
     size: int = 0  # the number of values that the solver returned
     seconds: float = 0.0
+    between: bool = False  # whether the study put this level between two others
     asked: frozenset[Any] = frozenset()  # what the solver took from an altered problem
 
     def whole_samples(self, ranks: Ranks) -> dict[str, Sample]:

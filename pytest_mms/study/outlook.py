@@ -1,6 +1,7 @@
 """Whether a finer level could change the outcome: the table of "Doubts" in docs/verdict.md."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..analysis.causes import UNSETTLED
@@ -8,10 +9,12 @@ from ..analysis.doubt import Doubt
 from ..analysis.verdict import Status, Verdict
 from .ladder import Verdicts
 from .levels import Plan
-from .measure import Quantity
+from .measure import Measurement, Quantity
 
 # An order this far below the claim, or from a whole number above it, is none that a scheme has.
 _BELOW, _BESIDE = 0.1, 0.15
+_COARSE = 0.03  # an error of this share of the solution hides defects of about as much
+_SPAN = 3  # over a smaller ratio of h, scattered errors may fall in line by chance
 
 
 @dataclass
@@ -25,6 +28,13 @@ class Outlook:
         self.failed |= any(v.doubt != Doubt.RISE for v in failures)
         settled = [v for quantity, v in verdicts.items() if not self._doubted(quantity, v)]
         return len(settled) < len(verdicts) and all(v.status is not Status.FAIL for v in settled)
+
+    def is_thin(self, verdicts: Verdicts, h: Sequence[float], finest: Measurement) -> bool:
+        """Whether an open ladder passes on levels where a wrong solver could look as settled."""
+        clean = all(v.passed and not v.set_aside for v in verdicts.values())
+        sizes = {q: finest.scales.get(q.name) or math.inf for q in finest.errors}
+        coarse = any(finest.errors[q] > _COARSE * size for q, size in sizes.items())
+        return self.plan.open and clean and (coarse or max(h) < _SPAN * min(h))
 
     def _doubted(self, quantity: Quantity, result: Verdict) -> bool:
         # One level alone may only have looked like round-off. After two, finer ones are no use.
