@@ -12,7 +12,7 @@ from .causes import verdict
 from .doubt import Doubt
 from .fit import LIKELY, Array, Slope, local_orders, weighted_slope
 from .order import Claim
-from .roundoff import LAST_BITS, STEADY, Noise
+from .roundoff import ROUNDINGS, STEADY, Noise
 from .trend import FLAT, LEAP, LOSS, absurd, turns
 from .verdict import Verdict
 
@@ -22,6 +22,7 @@ FEWEST = 5  # in a fit
 
 WIDEST, NARROWEST = 8, 1.9  # the ratio of h over a fit
 CLEAR = 1.5  # times the round-off: from a smaller error it cannot be taken out
+JUMP = 1.15  # round-off soon rises by this factor from one level to the next
 VARIES = 0.25  # the share by which round-off differs from level to level
 
 # In units of the tolerance.
@@ -44,14 +45,15 @@ class CrowdedClaim(Claim):
             if straight or h[start + 1] < NARROWEST * h[end - 1]:
                 break
         seen = f"Observed order {fit}, expected {self.order:g}."
-        cause = self._cause(fit, last, max(fits[0] - fit.value, 0))
+        # A settling order loses as much again as it has lost, but no faster than it now falls.
+        fall = max(min(fits[0] - fit.value, 2 * (fit.value - last.value)), 0)
+        cause = self._cause(fit, last, fall)
         result = verdict(cause, seen, fit.value, range(start, end))
         if fit.spread > PRECISE * self.tol or not (straight or result.passed):
             result = replace(result, doubt=Doubt.SCATTER)
         return at_noise(noise, errors, end, result) if end < len(h) else result
 
     def _cause(self, fit: Slope, last: Slope, fall: float) -> str:
-        """The fit lost `fall` with the coarse levels, and may lose half as much again."""
         least, most = self.order - self.tol, self.order + self.tol
         excused = max(min(LEAP * self.tol, LOSS), EXCUSED * self.tol)
         if absurd(fit.least, self.order, self.tol):
@@ -60,7 +62,7 @@ class CrowdedClaim(Claim):
             return "lower-order"
         if fit.most < least or max(self.order - fit.value, fit.spread) > excused:
             return "noisy"
-        sinks = last.most < least or (fall and fit.value + LIKELY * fit.spread - fall / 2 < least)
+        sinks = last.most < least or (fall and fit.value + LIKELY * fit.spread - fall < least)
         if sinks or last.least > max(fit.value, most) + self.tol:
             return "drifting"
         return "higher-order" if fit.least > most else "converging"
@@ -72,9 +74,10 @@ def _round_off(h: Array, errors: Array, noise: Noise) -> tuple[int, float]:
     # The least of several is about half of what is usual.
     size = 2 * max(typical.min(), noise.eps * (noise.scale or 0))
     end = int(np.argmax(typical <= np.maximum(CLEAR * size, noise.floor[:-1])))
-    # Where two errors cancel there is a dip too, but what follows it is smooth.
-    ragged = turns(local_orders(h, errors)[-FEWEST:], STEADY)
-    tiny = typical.min() <= max(noise.floor[-1], LAST_BITS * noise.eps * (noise.scale or 0))
+    # A defect levels off instead, or leaves a dip and a smooth rise where it cancels the error.
+    jumps = np.any((errors[1:] > JUMP * errors[:-1])[-FEWEST:])
+    ragged = jumps and turns(local_orders(h, errors)[-FEWEST:], STEADY)
+    tiny = errors[end:].max() <= max(noise.floor[-1], ROUNDINGS * noise.eps * (noise.scale or 0))
     small = noise.small_enough(h, errors, int(np.argmin(typical)), np.inf)
     return (end, size) if small and (ragged or tiny) else (len(h), 0.0)
 

@@ -53,25 +53,32 @@ def judge_sampled(
         return _more_paths(seen, errors, stderrs)
     plain, finest = up_to(end), clear[-FITTED:]
     lost = f" The last {len(h) - end} of the levels are lost in sampling noise." * (end < len(h))
+    if not (stderrs[finest].any() and errors[clear].all()):
+        return replace(plain, message=plain.message + lost)
+    with np.errstate(all="ignore"):  # a zero is not among the clear levels
+        x, y, sigma = np.log(h), np.log(errors), stderrs / errors
+    loss = LOSS * min(order, 1)  # what a pass must rule out
+    # Noise can hide that the order is rising, so a failure asks where it may be on the next level.
+    beyond = x[finest] - (2 * x[finest[-1]] - x[finest[-2]])
+    ahead = weighted_slope(beyond, y[finest], np.maximum(sigma[finest], 1e-9), degree=2)
+    rises = plain.cause == "lower-order" and ahead.most >= order - tol
     # A standard error that moves the local orders by less than their usual wobble changes nothing.
-    slight = WOBBLE * tol * np.log(h[finest[-2]] / h[finest[-1]])
-    if np.all(stderrs[finest] <= slight * errors[finest]) or not errors[clear].all():
+    slight = WOBBLE * tol * (x[finest[-2]] - x[finest[-1]])
+    if np.all(sigma[finest] <= slight) and not rises:
         return replace(plain, message=plain.message + lost)
 
-    loss = LOSS * min(order, 1)  # what a pass must rule out
     firm = plain.status is Status.FAIL and np.all((errors >= BLAMED * stderrs)[-FITTED:])
     for count in range(FITTED, len(clear) + 1):
         fitted = clear[-count:]
-        # No level counts as more exact than that.
-        sigma = np.maximum(stderrs[fitted] / errors[fitted], slight)
-        fit = weighted_slope(np.log(h[fitted]), np.log(errors[fitted]), sigma)
+        fit = weighted_slope(x[fitted], y[fitted], np.maximum(sigma[fitted], slight))
         seen = f"Observed order {fit}, expected {order:g}.{lost}"
         if absurd(fit.least, order, tol):
             return verdict("absurd-order", seen, fit.value, fitted)
         if fit.value >= order - tol and fit.least > order - max(loss, 2 * tol):
             cause = "higher-order" if fit.least > order + tol else "converging"
             return verdict(cause, seen, fit.value, fitted)
-        if count == FITTED and firm and fit.most < order - max(loss / 2, tol):
+        short = order / 2 if rises else order - max(loss / 2, tol)
+        if count == FITTED and firm and fit.most < short:
             return verdict(plain.cause, seen, fit.value, fitted)
         if fit.value + LIKELY * fit.spread < order - tol:
             break  # coarser levels do not make up for that

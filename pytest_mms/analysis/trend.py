@@ -137,11 +137,13 @@ def _may_be_the_mesh(t: Trend) -> bool:
 
 def _scatters_about_order(t: Trend) -> bool:
     """An irregular mesh scatters about the order; a late loss drops out of the scatter."""
-    earlier = t.steps[:-1][: max(len(t.steps) + 1 - t.spanning(1), FITTED)][-FITTED:]
+    before = max(len(t.steps) + 1 - t.spanning(1), FITTED)  # the last halving is what is on trial
+    earlier = t.steps[:-1][:before][-FITTED:]
     spread = np.clip(np.ptp(earlier), t.tol, max(t.tol, WIDEST_SCATTER * t.order))
     inside = all(t.over(t.spanning(k)) >= t.least - spread / k for k in (1, 2))
     error = order_spread(t.h[-t.count :], t.errors[-t.count :])
-    reaches = t.fit + min(2 * error, t.tol) * (t.count > IN_SCATTER) >= t.least
+    allowed = len(t.h) // IN_SCATTER * error if t.count > IN_SCATTER else 0
+    reaches = t.fit + min(allowed, t.tol) >= t.least
     return t.scatters and inside and reaches and t.fit - error > t.order - max(LOSS, NEAR * t.tol)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from ..analysis.causes import DEGENERATE, verdict
@@ -48,24 +47,23 @@ def fill_in(
     search.in_between()
     if not (names := _named([level for level in runner.levels if level not in levels])):
         return verdicts
-    if all(map(_shows_an_order, search.verdicts.values())):
+    if all(_settled(v) or _passes(v) for v in search.verdicts.values()):
         note(f"added, since the ladder met round-off early: {names}")
         return search.verdicts
     note(f"also tried, without showing the order: {names}")
     runner.levels[:], runner.done[:] = levels, done
-    return {q: _unless_refuted(result, search.verdicts[q]) for q, result in judge().items()}
+    return {
+        quantity: _taken_back(v) if v.passed and not _passes(search.verdicts[quantity]) else v
+        for quantity, v in judge().items()
+    }
 
 
-def _shows_an_order(result: Verdict) -> bool:
-    return _settled(result) or (result.passed and result.doubt != Doubt.SHORT)
+def _passes(result: Verdict) -> bool:
+    return result.passed and result.doubt != Doubt.SHORT
 
 
-def _unless_refuted(result: Verdict, filled: Verdict) -> Verdict:
-    if not result.passed or (filled.passed and filled.doubt != Doubt.SHORT):
-        return result
-    seen = (
-        f"Observed order {result.order:.2f} before round-off, but more levels do not bear it out."
-    )
+def _taken_back(result: Verdict) -> Verdict:
+    seen = f"Observed order {result.order:.2f} before round-off, but not on the levels in between."
     return verdict("early-round-off", seen, result.order, result.fitted)
 
 
@@ -93,19 +91,19 @@ class _Search:
                 return
 
     def in_between(self) -> None:
-        levels, done = self.runner.levels, self.runner.done
+        levels = self.runner.levels
         lost = [v.set_aside for v in self.verdicts.values() if _at_round_off(v)]
         lost = lost or [v.set_aside for v in self.verdicts.values()]
         # The first two levels that were taken for round-off may prove to lie above it.
-        finest, earliest = (levels[-max(count - 1, 1)] for count in (min(lost), max(lost)))
+        earliest, finest = (levels[-max(count - 1, 1)] for count in (max(lost), min(lost)))
+        coarsest = next(level for level in levels if _ratio(level, earliest) <= _SPAN)
         for _ in range(_HALVINGS):
-            gaps = list(pairwise(levels[: levels.index(finest) + 1]))
+            gaps = range(levels.index(coarsest), levels.index(finest))
             middles = [
-                (middle, done[i + 1].seconds)
-                for i, gap in enumerate(gaps)
-                if _ratio(*gap) > _CLOSE
-                if _ratio(gap[1], earliest) < _SPAN or i >= levels.index(earliest)
-                if (middle := level_between(*gap)) is not None
+                (middle, self.runner.done[i + 1].seconds)
+                for i in gaps
+                if _ratio(*levels[i : i + 2]) > _CLOSE
+                and (middle := level_between(*levels[i : i + 2])) is not None
             ]
             if not self._attempt(middles) or all(map(_settled, self.verdicts.values())):
                 return
@@ -124,7 +122,7 @@ class _Search:
                 self.verdicts = found
                 self.seconds += self.runner.done[self.runner.levels.index(level)].seconds
         if refused:
-            self.note(f"tried and left out: {_named([*refused])}: {next(iter(refused.values()))}")
+            self.note(f"{_named([*refused])} tried and left out: {next(iter(refused.values()))}")
         return not refused
 
 

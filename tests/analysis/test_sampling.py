@@ -1,6 +1,7 @@
 """Errors with standard errors."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from pytest_mms import (
     assert_order,
     assert_self_converges,
     judge,
+    run_study,
 )
 
 STEPS = np.array([4, 8, 16, 32, 64])
@@ -39,6 +41,19 @@ def test_a_right_code_passes_or_asks_for_more_paths(noise, passes):
 def test_a_wrong_code_never_passes(drift):
     assert not any(outcomes(1000, 0.5, drift))
     assert Counter(v.status for v in outcomes(1000, 0.05, drift))["fail"] > 15
+
+
+def test_noise_that_hides_a_rising_order_convicts_nobody():
+    for seed in range(40):
+        study = run_study(
+            partial(weak_error, seed=seed, paths=1000, noise=1), order=1, levels=[2, 4, 8, ...]
+        )
+        assert study.verdicts["error"].status != "fail"
+    errors = np.array([2.33, 1.449, 0.7914, 0.4321])  # local orders of 0.69, 0.87 and 0.87
+    assert judge(1 / STEPS[:4], errors, 1).status == "fail"
+    assert (
+        "more paths" in judge(1 / STEPS[:4], [*map(MonteCarlo, errors, 0.006 * errors)], 1).message
+    )
 
 
 def test_the_fit_is_weighed():
@@ -75,3 +90,9 @@ def test_self_convergence_of_sampled_values():
     assert assert_self_converges(lambda n: MonteCarlo(1 / n - 3, 2e-4), order=1).estimate < 0
     with pytest.raises(ConvergenceError, match="more paths"):
         assert_self_converges(lambda n: MonteCarlo(1 / n - 3, 0.05), order=1)
+
+
+def test_sampled_differences_that_do_not_shrink_are_no_stagnation():
+    values = {8: 5.95, 16: 6.57, 32: 6.998, 64: 7.136, 128: 7.28}
+    with pytest.raises(ConvergenceError, match="more paths"):
+        assert_self_converges(lambda n: MonteCarlo(values[n], 0.02), order=1, levels=[*values])

@@ -228,3 +228,23 @@ def test_score_on_other_packages(reference_data):
     alarms, misses = scoring.mistakes(reference_data("package-ladders.json"))
     assert len(alarms) <= 8
     assert len(misses) <= 2
+
+
+def test_levels_that_still_fall_steeply_are_not_round_off():
+    h, errors = ladder(4.8, 4.85, 3.4, 3.6, 3.5, 0.1, first=1e-2)
+    assert not judge(h, errors * 3, 5, scale=1, dtype="float32")
+    h, errors = ladder(4.8, 4.85, 3.4, 0.1, -0.5, first=1e-2)
+    assert judge(h, errors * 3, 5, scale=1, dtype="float32")
+
+
+def test_close_levels_cannot_hide_a_plunge_in_their_scatter():
+    def passes(*orders):
+        return judge(0.75 ** np.arange(8), 0.75 ** np.cumsum([0, *orders]), 2).passed
+
+    assert not passes(2.01, 1.99, 2.26, 2.0, 2.1, 1.54, 0.54)
+    assert passes(2.01, 1.99, 2.26, 2.0, 2.1, 1.74, 2.04)
+
+
+def test_a_slight_dip_after_scatter_is_no_drift():
+    assert judge(*ladder(1.74, 2.23, 1.86, 2.2, 1.98, 1.93), 2)
+    assert judge(*ladder(2.01, 2.0, 2.0, 2.0, 1.98, 1.93), 2).cause == "drifting"

@@ -144,3 +144,12 @@ def test_the_size_is_that_of_the_whole_run():
 
     assert run_study(solver, manufacture("diff(u, t)", "sin(pi*t) + 1e-9"), order=5)
     assert not run_study(solver, manufacture("diff(u, t)", "1e-9*(2 + sin(t))"), order=5)
+
+
+def test_a_measured_tail_does_not_excuse_orders_that_move_away():
+    def solver(problem, n):
+        error = 0.1 * (n**-6.0 - n**-5.0 / 72)
+        rounding = 5e-16 * np.random.default_rng([n, int(1e6 * problem.exact(0.3))]).normal()
+        return 0.3, problem.exact(0.3) + error + rounding
+
+    assert not run_study(solver, poisson, order=7, levels=[8, 16, 32, 64, 128, 256, 512])

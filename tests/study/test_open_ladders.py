@@ -1,6 +1,7 @@
-"""A study that goes finer, coarser or in between while its verdict is open."""
+"""A study that goes finer while its verdict is open."""
 
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,7 +9,6 @@ from pytest_mms import assert_converges, assert_exact, assert_spectral, manufact
 from pytest_mms.study import context
 from schemes import poisson, solve, wrong
 
-integral = manufacture("diff(u, x)", "exp(x)*sin(2*x)")
 decay = manufacture("diff(u, t) + 250*u", "2 + sin(3*t)")
 
 
@@ -49,6 +49,49 @@ def test_it_adds_five_levels_at_most_and_none_without_need():
     assert study.levels == pytest.approx(0.4 / 2 ** np.arange(8))
     assert assert_converges(solve, poisson, order=2, levels=[32, 64, 128, ...]).levels[-1] == 128
     assert run_study(wrong, poisson, order=2, levels=[32, 64, 128, ...]).levels[-1] == 128
+
+
+def test_close_levels_must_span_enough_to_pass():
+    def defective(h):
+        return h**2 + 1e-3
+
+    levels = [0.4, 0.3, 0.225]
+    assert run_study(defective, order=2, levels=levels)
+    assert not run_study(defective, order=2, levels=[*levels, ...])
+    assert len(assert_converges(lambda h: h**2, order=2, levels=[*levels, ...]).levels) == 5
+    with context.entered(context.Context(budget=0.001)):
+        study = assert_converges(
+            lambda h: time.sleep(0.002) or h**2, order=2, levels=[*levels, ...]
+        )
+    assert "mms_budget" in study.notes[0]
+
+
+def test_a_pass_on_large_errors_goes_on():
+    def solver(problem, n, defect=0):
+        return 1.0, problem.exact(1.0) * (1 + 8 / n + defect)
+
+    assert run_study(partial(solver, defect=0.01), decay, order=1, levels=[8, 16, 32])
+    assert not run_study(partial(solver, defect=0.01), decay, order=1, levels=[8, 16, 32, ...])
+    assert assert_converges(solver, decay, order=1, levels=[8, 16, 32, ...]).levels[-1] == 512
+
+
+def test_high_orders_that_agree_by_luck_are_no_failure():
+    lucky = with_orders(4.6, 4.62, 5.3, 5, first=1e-1)
+    assert run_study(lucky, order=5, levels=[8, 16, 32, ...])
+    assert not run_study(with_orders(4.6, first=1e-1), order=5, levels=[8, 16, 32, ...])
+
+
+@pytest.mark.parametrize("orders", [(1.87, 1.86, 1.89), (2.16, 2.02)])
+def test_orders_that_may_end_up_short_get_a_note(orders):
+    levels = [8, 16, 32, 64][: len(orders) + 1]
+    (note,) = assert_converges(with_orders(*orders), order=2, levels=levels).notes
+    assert "passes, but" in note
+
+
+def test_a_blow_up_is_not_taken_for_the_size_of_the_solution():
+    fourth_order = with_orders(29.3, 7.7, 5.2, 4.65, 4.37, 4.2, 4.1, 4.05, 4.02, 4, first=1e7)
+    assert run_study(fourth_order, order=4)
+    assert not run_study(fourth_order, order=5)
 
 
 def test_it_keeps_within_the_budget():
@@ -109,44 +152,6 @@ def test_a_slow_start_does_not_end_a_default_ladder():
     assert run_study(slow, order=2)
 
 
-def gauss(problem, n, points=4, least=1):
-    if n < least:
-        raise ValueError(f"needs {least} cells")
-    x, w = np.polynomial.legendre.leggauss(points)
-    parts = problem.source((np.arange(n)[:, None] + (x + 1) / 2) / n) @ w / (2 * n)
-    return 1.0, problem.exact(0) + parts.sum()
-
-
-@pytest.mark.parametrize("levels", [None, [8, 16, 32, ...]], ids=str)
-def test_early_round_off_sends_a_ladder_coarser(levels):
-    study = assert_converges(gauss, integral, order=8, levels=levels)
-    assert study.order == pytest.approx(8, abs=0.2)
-    assert study.levels == sorted(study.levels)
-    assert study.levels[0] < 4
-    assert not run_study(gauss, integral, order=8, levels=[8, 16, 32])
-    assert not run_study(lambda p, n: gauss(p, n, points=3), integral, order=8, levels=levels)
-
-
-def test_a_refused_level_is_no_failure():
-    study = assert_converges(lambda p, n: gauss(p, n, least=3), integral, order=8)
-    assert study.levels[:3] == [4, 6, 8]
-    assert "needs 3 cells" in str(study)
-
-
-def test_sizes_go_coarser_too():
-    study = assert_converges(
-        lambda dt: max(1e-7 * dt**8, 2e-16), order=8, scale=1, levels=[0.1, 0.05, 0.025, ...]
-    )
-    assert study.h == sorted(study.levels, reverse=True)
-    assert study.levels[0] > 0.1
-
-
-def test_an_exact_scheme_is_not_blamed_for_its_coarsest_levels():
-    study = run_study(lambda n: 1e-16 if n >= 8 else 0.3, order=2, scale=1)
-    assert (only(study).cause, study.levels[0]) == ("exact", 8)
-    assert "also tried" in study.notes[0]
-
-
 def heun(problem, n, stage=1):
     t, u = np.linspace(0, 1, n + 1), np.float32(problem.initial())
     with np.errstate(all="ignore"):
@@ -182,7 +187,7 @@ def test_a_sample_of_the_benchmark():
     pytest.importorskip("scipy")
     import studies
 
-    counts, alarms, misses = studies.score(range(40), list(studies.EVERY))
-    assert counts.total() == 40
-    assert alarms.total() <= 2
-    assert misses.total() <= 1
+    counts, alarms, misses = studies.score(range(40), list(studies.FAMILIES))
+    assert counts["all"] == 40
+    assert alarms["all"] <= 2
+    assert misses["all"] <= 1
