@@ -1,6 +1,6 @@
 """Score whole studies of real solvers, right and wrong, on default and open ladders.
 
-    python benchmarks/studies.py [--seed FIRST] [--count N] [--family NAME ...] [--too-high] [--list]
+    python benchmarks/studies.py [--seed FIRST] [--count N] [--family NAME] [--too-high] [--list]
 
 Each seed draws a family, an order, a precision, a solution, a norm, a ladder and a form of result,
 and gives one right study and one wrong one. None is left out.
@@ -92,7 +92,7 @@ def describe(text, study):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=200_000, help="the first seed")
+    parser.add_argument("--seed", type=int, default=300_000, help="the first seed")
     parser.add_argument("--count", type=int, default=3000, help="the number of seeds")
     parser.add_argument("--family", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--too-high", action="store_true", help="as every defect, claim 1 more")

@@ -15,6 +15,7 @@ from .verdict import Status, Verdict
 
 # What a slope limiter leaves of order 2 or 3 at smooth extrema, from the maximum norm up to L2.
 LIMITED = {2: (1.2, 1.85), 3: (1.2, 2.7)}
+HIGH = 5.5  # at such an order, the digits of float32 last for two halvings of h at most
 
 
 def described(t: Trend, cause: str) -> Verdict:
@@ -62,6 +63,8 @@ def at_noise(noise: Noise, errors: Array, end: int, above: Verdict | None = None
     else:
         cause = "round-off-floor" if above.cause == "converging" else above.cause
         message = f"{above.message} The finer levels are {what} and were left out."
+        if above.passed and noise.dtype != DOUBLE and above.order > HIGH:
+            message += " So few digits may not tell this order from the next: confirm in float64."
         result = replace(above, cause=cause, message=message)
     return replace(result, set_aside=len(errors) - end)
 

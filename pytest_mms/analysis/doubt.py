@@ -1,6 +1,6 @@
 """Why further levels could still change a verdict: "Doubts" in docs/verdict.md."""
 
-from .trend import FITTED, LEAP, LOSS, SLIGHT, Trend, moves_away, rises, turns
+from .trend import FITTED, LOSS, SLIGHT, Trend, moves_away, rises, turns
 
 
 class Doubt:
@@ -38,9 +38,9 @@ def of_failure(t: Trend) -> str:
     if t.zigzags or turns(t.steps, t.tol) > 1:
         return Doubt.SCATTER
     # Orders that are short by less than schemes lose may have agreed by luck.
-    # So may the first few, unless they are far short.
+    # So may the first few, unless they are a whole order short.
     lost = t.last < t.order - LOSS + t.tol
-    clear = len(t.steps) > FITTED or t.last < t.order - LEAP * t.tol
+    clear = len(t.steps) > FITTED or t.last < t.order - 1 + t.tol
     return "" if _settled(t) and lost and clear else Doubt.UNSETTLED
 
 

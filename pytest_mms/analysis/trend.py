@@ -69,10 +69,8 @@ class Trend:
     @cached_property
     def scatters(self) -> bool:
         """Whether the last local orders go up and down, and end in no clear direction."""
-        count = self.spanning(1, FITTED)
-        arrived = self.last >= self.least and self.near(self.steps[1 - count :].min())
-        if count > FITTED:  # levels this close together show no direction
-            return self.zigzags and not (arrived and self.over(count) >= self.least)
+        lowest = self.steps[1 - self.spanning(1, FITTED) :].min()
+        arrived = self.last >= self.least and self.near(lowest)
         settling = self.earlier_change > self.change > 0
         plunging = max(self.earlier_change, self.change) < -NEAR * self.tol
         return self.zigzags and not (arrived or settling or plunging)
@@ -137,10 +135,10 @@ def _may_be_the_mesh(t: Trend) -> bool:
 
 def _scatters_about_order(t: Trend) -> bool:
     """An irregular mesh scatters about the order; a late loss drops out of the scatter."""
-    before = max(len(t.steps) + 1 - t.spanning(1), FITTED)  # the last halving is what is on trial
-    earlier = t.steps[:-1][:before][-FITTED:]
-    spread = np.clip(np.ptp(earlier), t.tol, max(t.tol, WIDEST_SCATTER * t.order))
-    inside = all(t.over(t.spanning(k)) >= t.least - spread / k for k in (1, 2))
+    step = min(math.log2(t.h[-2] / t.h[-1]), 1)  # scatter moves a slope less over a longer way
+    spread = min(np.ptp(t.steps[-IN_SCATTER:-1]) * step, WIDEST_SCATTER * t.order)
+    slopes = [(t.last, step), *((t.over(t.spanning(k)), k) for k in (1, 2))]
+    inside = all(slope >= t.least - max(spread, t.tol) / way for slope, way in slopes)
     error = order_spread(t.h[-t.count :], t.errors[-t.count :])
     allowed = len(t.h) // IN_SCATTER * error if t.count > IN_SCATTER else 0
     reaches = t.fit + min(allowed, t.tol) >= t.least

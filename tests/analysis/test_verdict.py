@@ -242,6 +242,7 @@ def test_close_levels_cannot_hide_a_plunge_in_their_scatter():
         return judge(0.75 ** np.arange(8), 0.75 ** np.cumsum([0, *orders]), 2).passed
 
     assert not passes(2.01, 1.99, 2.26, 2.0, 2.1, 1.54, 0.54)
+    assert not passes(2.77, 1.72, 2.27, 2.07, 2.2, 1.52, 0.66)
     assert passes(2.01, 1.99, 2.26, 2.0, 2.1, 1.74, 2.04)
 
 

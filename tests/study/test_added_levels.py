@@ -129,3 +129,9 @@ def test_levels_in_between_keep_within_the_budget():
         study = run_study(slow, integral, order=8, levels=OPEN)
     assert study.levels == [8, 16, 32]
     assert any("mms_budget is used up" in note for note in study.notes)
+
+
+@pytest.mark.parametrize(("order", "warned"), [(4, False), (8, True)])
+def test_a_high_order_in_float32_asks_to_be_confirmed(order, warned):
+    study = assert_converges(lambda n: max(n**-order, 1e-7), order=order, scale=1, dtype="f4")
+    assert ("confirm in float64" in only(study).message) == warned
