@@ -303,7 +303,7 @@ def test_source(name, options):
     assert vanishing_terms(problem) == []
     # Baselines hold the released defaults, so this one stays; docs/equations.md warns of it.
     weak = ["`-div(k*grad(T))` is only"] * (name == "compressible_navier_stokes")
-    notes = list(weaknesses(problem, (), error=1e-2))
+    notes = list(weaknesses(problem, generic_points(problem), error=1e-2))
     assert len(notes) == len(weak)
     assert all(part in note for part, note in zip(weak, notes, strict=True))
 

@@ -41,28 +41,29 @@ class CrowdedClaim(Claim):
         first, fits = min(int(np.argmax(h <= WIDEST * h[end - 1])), end - FEWEST), []
         for start in range(first, end - FEWEST + 1):
             fit, last, straight = _fitted(h[start:end], errors[start:end], round_off)
-            fits.append(fit.value)
+            fits.append(fit)
             if straight or h[start + 1] < NARROWEST * h[end - 1]:
                 break
         seen = f"Observed order {fit}, expected {self.order:g}."
-        # A settling order loses as much again as it has lost, but no faster than it now falls.
-        fall = max(min(fits[0] - fit.value, 2 * (fit.value - last.value)), 0)
-        cause = self._cause(fit, last, fall)
-        result = verdict(cause, seen, fit.value, range(start, end))
+        result = verdict(self._cause(fits[0], fit, last), seen, fit.value, range(start, end))
         if fit.spread > PRECISE * self.tol or not (straight or result.passed):
             result = replace(result, doubt=Doubt.SCATTER)
         return at_noise(noise, errors, end, result) if end < len(h) else result
 
-    def _cause(self, fit: Slope, last: Slope, fall: float) -> str:
+    def _cause(self, widest: Slope, fit: Slope, last: Slope) -> str:
         least, most = self.order - self.tol, self.order + self.tol
         excused = max(min(LEAP * self.tol, LOSS), EXCUSED * self.tol)
         if absurd(fit.least, self.order, self.tol):
             return "absurd-order"
         if fit.least > FLAT and max(fit.value, last.least) < most - 1:
             return "lower-order"
-        if fit.most < least or max(self.order - fit.value, fit.spread) > excused:
+        # If the widest fit is clearly too low, the few levels next to round-off must be sure.
+        shown = fit.least if widest.most < self.order - excused else fit.value
+        if fit.most < least or max(self.order - shown, fit.spread) > excused:
             return "noisy"
-        sinks = last.most < least or (fall and fit.value + LIKELY * fit.spread - fall < least)
+        # A settling order loses as much again as it has lost, but no faster than it now falls.
+        fall = min(widest.value - fit.value, 2 * (fit.value - last.value))
+        sinks = last.most < least or (fall > 0 and fit.value - fall + LIKELY * fit.spread < least)
         if sinks or last.least > max(fit.value, most) + self.tol:
             return "drifting"
         return "higher-order" if fit.least > most else "converging"

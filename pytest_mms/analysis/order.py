@@ -1,4 +1,4 @@
-"""The one place where an order is judged. docs/verdict.md gives the rule and its reasons."""
+"""Judging the order of a ladder. docs/verdict.md gives the rule and its reasons."""
 
 import math
 from dataclasses import dataclass, replace

@@ -73,10 +73,8 @@ class Noise:
         amplified = math.inf if grows else (h[0] / h[start]) ** self.conditioning
         if not self.small_enough(h, errors, start, amplified):
             return False
-        regular = (
-            _is_steady(steps) or _keeps_falling(steps) or self._lifted_but_level(h, errors[start:])
-        )
-        return bool(certain[-1] or not (several and regular))
+        level = _is_steady(steps) or self._lifted_but_level(h, errors[start:])
+        return bool(certain[-1] or not (several and (level or _keeps_falling(steps))))
 
     def small_enough(self, h: Array, errors: Array, start: int, amplified: float) -> bool:
         """The tail starts under the ceiling, and may grow from there. A declared floor does not."""

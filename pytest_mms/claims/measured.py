@@ -10,7 +10,7 @@ from ..analysis.fit import checked_ladder
 from ..analysis.precision import coarsest
 from ..analysis.sampling import unzipped
 from ..diagnosis.diagnose import NO_TERMS, unshown
-from ..study.ladder import Ladder, doubts
+from ..study.ladder import Ladder
 from ..study.measure import Measurement, Quantity
 from ..study.orders import check_order, expected_orders
 from ..study.publish import publish
@@ -59,6 +59,6 @@ def table_study(
         unshown(verdicts, settings.detects, NO_TERMS),
         name=settings.name,
         expected=expected,
-        notes=[*notes, *doubts(verdicts)],
+        notes=notes,
         degenerate=ladder.negligible,
     )

@@ -98,9 +98,7 @@ def _weaknesses(runner: Runner, ladder: Ladder) -> list[str]:
             typical = size(problem.exact, points) or 1.0
             summands = [(each.text, each.share) for each in small_summands(problem, points)]
             errors = [min(e) / (ladder.scale(q.name) or typical) for q, e in ladder.errors.items()]
-            return list(
-                weaknesses(problem, finest.box, min(filter(None, errors), default=0), summands)
-            )
+            return list(weaknesses(problem, points, min(filter(None, errors), default=0), summands))
     except ValueError as error:  # as where the solution has no value in a hole of the domain
         return [f"the sizes of the terms were not compared: {error}"]
 

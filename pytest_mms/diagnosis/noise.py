@@ -17,7 +17,7 @@ from ..analysis.precision import DOUBLE, SINGLE
 from ..analysis.roundoff import ROUNDINGS, Noise
 from ..analysis.trend import FITTED
 from ..study.context import current
-from ..study.ladder import Ladder, Verdicts, doubts
+from ..study.ladder import Ladder, Verdicts
 from ..study.measure import Measurement, Quantity
 from ..study.reference import as_problem
 from ..study.runner import Runner
@@ -71,8 +71,6 @@ def with_measured_noise(
             f"{quantity}: from level {runner.labels[start]} on the error is round-off, as large as "
             f"that of {noise.dtype}: it moved when the data were scaled by 1 + {NUDGE:g}"
         )
-    for doubt in doubts({quantity: again[quantity] for quantity in tails}):
-        note(doubt)
     return again
 
 

@@ -65,10 +65,16 @@ def vanishes(term: Field, kinked: bool) -> bool:
     return True
 
 
+def largest_terms(problem: Problem, points: Array) -> dict[str, float]:
+    """By equation, the size of its largest term, or 1 if all vanish."""
+    sizes = [(term.equation, size(term.share, points)) for term in Anatomy(problem).terms]
+    return {name: max(x for e, x in sizes if e == name) or 1.0 for name, _ in sizes}
+
+
 def shares(problem: Problem, points: Array) -> list[float]:
     """The size of each term, over that of the largest in its equation."""
-    sizes = [(term.equation, size(term.share, points)) for term in Anatomy(problem).terms]
-    return [own / (max(x for e, x in sizes if e == equation) or 1) for equation, own in sizes]
+    largest = largest_terms(problem, points)
+    return [size(term.share, points) / largest[term.equation] for term in Anatomy(problem).terms]
 
 
 def size(field: Field, points: Array) -> float:
@@ -87,14 +93,13 @@ def varies_in_time(field: Field, points: Array, beside: float = 0.0) -> bool:
 
 
 def weaknesses(
-    problem: Problem, box: Box, error: float, summands: Sequence[tuple[str, float]] = ()
+    problem: Problem, points: Array, error: float, summands: Sequence[tuple[str, float]] = ()
 ) -> Iterator[str]:
     """Notes for a study that passed, with this `error` relative to the solution.
 
     `summands` are further terms, each with its share.
     """
-    points, terms = generic_points(problem, box), testable_terms(problem)
-    vanishing = vanishing_terms(problem)
+    terms, vanishing = testable_terms(problem), vanishing_terms(problem)
     yield from _special_values(problem, vanishing)
     own = shares(problem, points)
     for text, share in [*((term.text, own[i]) for i, term in terms), *summands]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels.kernel import Array
 from .alteration import Alteration, altered, parts
 from .anatomy import Anatomy
-from .blindspots import SMALL, size
+from .blindspots import SMALL, largest_terms
 from .parts import with_inner_dials
 from .problem import Problem
 
@@ -27,17 +27,17 @@ def small_summands(problem: Problem, points: Array) -> list[Summand]:
     anatomy = Anatomy(problem)
     if not any(part.kind == "summand" for part in with_inner_dials(problem._derivation)[1]):
         return []
-    sizes = [(term.equation, size(term.share, points)) for term in anatomy.terms]
-    largest = {name: max(x for e, x in sizes if e == name) or 1.0 for name in problem.source}
+    largest = largest_terms(problem, points)
 
     def source(weights: dict[str, float]) -> dict[str, Array]:
         field = altered(problem, Alteration(weights)).source
         values = field(*points)
         return values if isinstance(values, dict) else dict.fromkeys(field, values)
 
-    found = []
-    for part in (part for part in parts(problem, inner=True) if part.kind == "summand"):
-        up, plain = source({part.dial: 1 + _STEP}), source({part.dial: 1.0})
+    summands = [part for part in parts(problem, inner=True) if part.kind == "summand"]
+    found, plain = [], source({part.dial: 1.0 for part in summands})
+    for part in summands:
+        up = source({part.dial: 1 + _STEP})
         effect = max(np.linalg.norm(up[e] - plain[e]) / largest[e] for e in largest)
         share = float(effect / _STEP / points.shape[1] ** 0.5)
         if _ROUND_OFF < share < SMALL:

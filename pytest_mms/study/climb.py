@@ -11,7 +11,7 @@ from . import budget
 from .blowup import CLEAN, blown_up
 from .context import current
 from .infill import fill_in, worth_filling
-from .ladder import Verdicts, doubts
+from .ladder import Verdicts
 from .levels import Plan, declared_sizes, implied_sizes, label, planned
 from .measure import Measurement, Quantity
 from .outlook import Outlook
@@ -64,8 +64,6 @@ def climb(
         verdicts = fill_in(runner, judge, verdicts, note)
     if plan.open:
         verdicts = {quantity: _last_word(result) for quantity, result in verdicts.items()}
-    for doubt in doubts(verdicts):
-        note(doubt)
     if not (plan.extra or runner.ranks.unaware) and (advice := _suggestion(runner, plan, verdicts)):
         note(advice)
     return verdicts

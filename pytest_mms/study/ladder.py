@@ -167,8 +167,3 @@ class Ladder:
         falls_steadily = ratios.min() > 1.1 and ratios.max() < 1.2 * ratios.min()
         small = errors[0] <= 1000 * np.finfo(float).eps * size and errors.max() < 1e-9 * size
         return bool(self.scale(quantity.name) is None and small and not falls_steadily)
-
-
-def doubts(verdicts: Verdicts) -> list[str]:
-    """A note for each pass that further levels could still change."""
-    return [f"{q} passes, but {v.doubt}" for q, v in verdicts.items() if v.passed and v.doubt]

@@ -63,6 +63,7 @@ def publish(
     labels = [label(level, i) for i, level in enumerate(levels)]
     params, digest, stated, remarks = _about(problem)
     name = None if name is None else str(name)
+    doubts = [f"{q} passes, but {v.doubt}" for q, v in verdicts.items() if v.passed and v.doubt]
     failed = {quantity.name for quantity, result in verdicts.items() if not result.passed}
     sketches = [
         sketch(key, labels[sampled_level], sample, Reference(problem))
@@ -75,7 +76,7 @@ def publish(
         [*map(finite, h)],
         series,
         name,
-        [*remarks, *notes],
+        [*remarks, *doubts, *notes],
         [*findings],
         params,
         digest,

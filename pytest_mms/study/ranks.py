@@ -132,7 +132,7 @@ class Ranks:
             return error
         rank, first = min(failed.items())
         if error and rank == self._comm.rank and first.pickled:
-            return _noted(error, f"pytest-mms: on rank {rank}.")
+            return noted(error, f"pytest-mms: on rank {rank}.")
         return _copied(rank, first)
 
 
@@ -179,9 +179,9 @@ def _copied(rank: int, failure: _Failure | None) -> BaseException:
         )
     if not failure.pickled:
         return RuntimeError(f"on rank {rank}:\n{failure.text}")
-    return _noted(pickle.loads(failure.pickled), f"pytest-mms: on rank {rank}:\n{failure.text}")
+    return noted(pickle.loads(failure.pickled), f"pytest-mms: on rank {rank}:\n{failure.text}")
 
 
-def _noted(error: BaseException, note: str) -> BaseException:
+def noted(error: BaseException, note: str) -> BaseException:
     error.__notes__ = [*getattr(error, "__notes__", ()), note]
     return error

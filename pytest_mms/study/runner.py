@@ -15,7 +15,7 @@ from .abandon import Abandonable
 from .context import current
 from .levels import label
 from .measure import ErrorReader, Measurement, Reader
-from .ranks import Ranks, together
+from .ranks import Ranks, noted, together
 from .reference import Reference, as_problem
 from .settings import Settings
 
@@ -119,8 +119,7 @@ class Runner:
                     f"a worker died while running level {names}: the solver may have crashed or "
                     f"run out of memory. Run without executor= to see more.{self._so_far()}"
                 ) from error
-            note = f"pytest-mms: at level {label(pending[index], index)}.{self._so_far()}"
-            error.__notes__ = [*getattr(error, "__notes__", ()), note]
+            noted(error, f"pytest-mms: at level {label(pending[index], index)}.{self._so_far()}")
             raise
         finally:
             progress("")

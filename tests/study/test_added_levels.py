@@ -135,3 +135,12 @@ def test_levels_in_between_keep_within_the_budget():
 def test_a_high_order_in_float32_asks_to_be_confirmed(order, warned):
     study = assert_converges(lambda n: max(n**-order, 1e-7), order=order, scale=1, dtype="f4")
     assert ("confirm in float64" in only(study).message) == warned
+
+
+def test_round_off_that_leans_one_way_does_not_lift_an_order():
+    """Dormand and Prince's method shows 5.15 here, and then 5.7 on the levels next to round-off."""
+    pytest.importorskip("scipy")
+    import studies
+
+    right, too_high = (run() for *_, run in studies.studies(300377, list(studies.FAMILIES)))
+    assert (right.passed, too_high.passed) == (True, False)
