@@ -20,3 +20,8 @@ def solve(problem, n, first_order=False, factor=1):
 
 
 wrong = partial(solve, first_order=True)
+
+
+def only(study):
+    (verdict,) = study.verdicts.values()
+    return verdict

@@ -51,21 +51,21 @@ def judge_sampled(
     if len(clear) < FITTED or np.any(errors[end:] > errors[clear[-FITTED]]):
         seen = f"Only {len(clear)} of the {len(h)} levels stand clear of the sampling noise."
         return _more_paths(seen, errors, stderrs)
-    plain, finest = up_to(end), clear[-FITTED:]
     lost = f" The last {len(h) - end} of the levels are lost in sampling noise." * (end < len(h))
+    plain, finest = up_to(end), clear[-FITTED:]
+    plain = replace(plain, message=plain.message + lost)
     if not (stderrs[finest].any() and errors[clear].all()):
-        return replace(plain, message=plain.message + lost)
+        return plain
     with np.errstate(all="ignore"):  # a zero is not among the clear levels
         x, y, sigma = np.log(h), np.log(errors), stderrs / errors
     loss = LOSS * min(order, 1)  # what a pass must rule out
-    # Noise can hide that the order is rising, so a failure asks where it may be on the next level.
-    beyond = x[finest] - (2 * x[finest[-1]] - x[finest[-2]])
-    ahead = weighted_slope(beyond, y[finest], np.maximum(sigma[finest], 1e-9), degree=2)
-    rises = plain.cause == "lower-order" and ahead.most >= order - tol
+    rises = (
+        plain.cause == "lower-order" and _ahead(x[finest], y[finest], sigma[finest]) >= order - tol
+    )
     # A standard error that moves the local orders by less than their usual wobble changes nothing.
     slight = WOBBLE * tol * (x[finest[-2]] - x[finest[-1]])
     if np.all(sigma[finest] <= slight) and not rises:
-        return replace(plain, message=plain.message + lost)
+        return plain
 
     firm = plain.status is Status.FAIL and np.all((errors >= BLAMED * stderrs)[-FITTED:])
     for count in range(FITTED, len(clear) + 1):
@@ -87,6 +87,11 @@ def judge_sampled(
         return verdict("pre-asymptotic", seen, fit.value, fitted)
     unsure = _more_paths(seen, errors, stderrs)
     return replace(unsure, order=fit.value, fitted=tuple(fitted.tolist()))
+
+
+def _ahead(x: Array, y: Array, sigma: Array) -> float:
+    """How high the order may be on the next level: noise can hide that it is still rising."""
+    return weighted_slope(x - (2 * x[-1] - x[-2]), y, np.maximum(sigma, 1e-9), degree=2).most
 
 
 def _more_paths(seen: str, errors: Array, stderrs: Array) -> Verdict:

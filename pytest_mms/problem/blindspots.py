@@ -65,16 +65,17 @@ def vanishes(term: Field, kinked: bool) -> bool:
     return True
 
 
-def largest_terms(problem: Problem, points: Array) -> dict[str, float]:
-    """By equation, the size of its largest term, or 1 if all vanish."""
+def term_sizes(problem: Problem, points: Array) -> tuple[list[float], dict[str, float]]:
+    """The size of each term; and by equation that of the largest, or 1 if all vanish."""
     sizes = [(term.equation, size(term.share, points)) for term in Anatomy(problem).terms]
-    return {name: max(x for e, x in sizes if e == name) or 1.0 for name, _ in sizes}
+    largest = {name: max(x for e, x in sizes if e == name) or 1.0 for name, _ in sizes}
+    return [own for _, own in sizes], largest
 
 
 def shares(problem: Problem, points: Array) -> list[float]:
     """The size of each term, over that of the largest in its equation."""
-    largest = largest_terms(problem, points)
-    return [size(term.share, points) / largest[term.equation] for term in Anatomy(problem).terms]
+    terms, (sizes, largest) = Anatomy(problem).terms, term_sizes(problem, points)
+    return [own / largest[term.equation] for term, own in zip(terms, sizes, strict=True)]
 
 
 def size(field: Field, points: Array) -> float:

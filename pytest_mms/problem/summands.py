@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels.kernel import Array
 from .alteration import Alteration, altered, parts
 from .anatomy import Anatomy
-from .blindspots import SMALL, largest_terms
+from .blindspots import SMALL, term_sizes
 from .parts import with_inner_dials
 from .problem import Problem
 
@@ -27,7 +27,7 @@ def small_summands(problem: Problem, points: Array) -> list[Summand]:
     anatomy = Anatomy(problem)
     if not any(part.kind == "summand" for part in with_inner_dials(problem._derivation)[1]):
         return []
-    largest = largest_terms(problem, points)
+    _, largest = term_sizes(problem, points)
 
     def source(weights: dict[str, float]) -> dict[str, Array]:
         field = altered(problem, Alteration(weights)).source

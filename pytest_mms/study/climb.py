@@ -14,7 +14,7 @@ from .infill import fill_in, worth_filling
 from .ladder import Verdicts
 from .levels import Plan, declared_sizes, implied_sizes, label, planned
 from .measure import Measurement, Quantity
-from .outlook import Outlook
+from .outlook import Outlook, is_thin
 from .reference import Reference
 from .runner import Runner
 from .settings import Settings
@@ -97,7 +97,7 @@ class _Climb:
         for added in range(context.deepen + self.plan.extra):
             level, asked = self.plan.after(runner.levels), added < context.deepen
             needed = asked or self._recovering(verdicts) or outlook.is_open(verdicts)
-            if level is None or not (needed or self._is_thin(outlook, verdicts)):
+            if level is None or not (needed or self._is_thin(verdicts)):
                 break
             if why := self._obstacle(budget.peak_memory() - memory_before):
                 seen = f"Level {label(level, len(runner.levels))} was not started: it {why}."
@@ -110,9 +110,10 @@ class _Climb:
             verdicts = self._judged()
         return verdicts
 
-    def _is_thin(self, outlook: Outlook, verdicts: Verdicts) -> bool:
-        h = sizes(self.runner, self.settings.h) if self.orders else []
-        return bool(h) and outlook.is_thin(verdicts, h, self.runner.done[-1])
+    def _is_thin(self, verdicts: Verdicts) -> bool:
+        if not (self.plan.open and self.orders):
+            return False
+        return is_thin(verdicts, sizes(self.runner, self.settings.h), self.runner.done[-1])
 
     def _obstacle(self, memory_used: int) -> str | None:
         if self.runner.ranks.unaware:

@@ -29,13 +29,6 @@ class Outlook:
         settled = [v for quantity, v in verdicts.items() if not self._doubted(quantity, v)]
         return len(settled) < len(verdicts) and all(v.status is not Status.FAIL for v in settled)
 
-    def is_thin(self, verdicts: Verdicts, h: Sequence[float], finest: Measurement) -> bool:
-        """Whether an open ladder passes on levels where a wrong solver could look as settled."""
-        clean = all(v.passed and not v.set_aside for v in verdicts.values())
-        sizes = {q: finest.scales.get(q.name) or math.inf for q in finest.errors}
-        coarse = any(finest.errors[q] > _COARSE * size for q, size in sizes.items())
-        return self.plan.open and clean and (coarse or max(h) < _SPAN * min(h))
-
     def _doubted(self, quantity: Quantity, result: Verdict) -> bool:
         # One level alone may only have looked like round-off. After two, finer ones are no use.
         room = result.set_aside < 2
@@ -51,3 +44,11 @@ class Outlook:
             return (astray or bool(result.doubt)) and room
         # With fewer levels the ladder is one in three dimensions, where a level is too costly.
         return (result.doubt == Doubt.DRIFT and room) or (astray and len(self.plan.levels) > 4)
+
+
+def is_thin(verdicts: Verdicts, h: Sequence[float], finest: Measurement) -> bool:
+    """Whether a ladder passes on levels where a wrong solver could look as settled."""
+    clean = all(v.passed and not v.set_aside for v in verdicts.values())
+    sizes = {q: finest.scales.get(q.name) or math.inf for q in finest.errors}
+    coarse = any(finest.errors[q] > _COARSE * size for q, size in sizes.items())
+    return clean and (coarse or max(h) < _SPAN * min(h))

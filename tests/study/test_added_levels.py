@@ -7,14 +7,10 @@ import numpy as np
 import pytest
 from pytest_mms import assert_converges, manufacture, run_study
 from pytest_mms.study import context
+from schemes import only
 
 integral = manufacture("diff(u, x)", "exp(x)*sin(2*x)")
 OPEN = [8, 16, 32, ...]
-
-
-def only(study):
-    (verdict,) = study.verdicts.values()
-    return verdict
 
 
 def gauss(problem, n, points=4, least=1):

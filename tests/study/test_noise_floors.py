@@ -5,14 +5,9 @@ import pytest
 from pytest_mms import assert_converges, assert_exact, assert_order, manufacture, run_study
 from pytest_mms.analysis.precision import apparent_dtype
 from pytest_mms.problem.differential_order import differential_order
-from schemes import poisson, solve
+from schemes import only, poisson, solve
 
 STEPS = [2**k for k in range(3, 12)]
-
-
-def only(study):
-    (verdict,) = study.verdicts.values()
-    return verdict
 
 
 def second_difference(problem, n, dtype=np.float32, factor=1):

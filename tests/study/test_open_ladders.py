@@ -7,14 +7,9 @@ import numpy as np
 import pytest
 from pytest_mms import assert_converges, assert_exact, assert_spectral, manufacture, run_study
 from pytest_mms.study import context
-from schemes import poisson, solve, wrong
+from schemes import only, poisson, solve, wrong
 
 decay = manufacture("diff(u, t) + 250*u", "2 + sin(3*t)")
-
-
-def only(study):
-    (verdict,) = study.verdicts.values()
-    return verdict
 
 
 def late(n):
