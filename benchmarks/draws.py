@@ -11,7 +11,7 @@ import numpy as np
 from hypothesis import HealthCheck, given, seed, settings
 from planted import bdf2, crank_nicolson, nonlinear_1d
 from pytest_mms import catalog, manufacture, run_study, solutions
-from pytest_mms.problem.anatomy import Anatomy
+from pytest_mms.problem.introspection import Introspection
 from pytest_mms.strategies import problems
 
 RIGHT = [1] * 4
@@ -34,7 +34,7 @@ def poisson_2d(problem, n):
 def cases():
     def drawn(equation, solution, ranges):
         problem = manufacture(equation, solution, params=dict.fromkeys(ranges, 1))
-        return problems(problem, **({**Anatomy(problem).ranges, **ranges}))
+        return problems(problem, **({**Introspection(problem).ranges, **ranges}))
 
     steady, transient = "-nu*diff(u, x, 2) + a*diff(u, x)", "diff(u, t)"
     yield "2-D Poisson, from the catalog", poisson_2d, problems(catalog.poisson(2))

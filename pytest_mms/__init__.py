@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .problem.field import Field
     from .problem.problem import Problem, manufacture
     from .programs.command import CommandError, command
-    from .study.outputs import MonteCarlo, Solution
+    from .study.results.outputs import MonteCarlo, Solution
     from .study.study import ConvergenceError, Finding, Study
 
 __all__ = [
@@ -60,7 +60,7 @@ _HOMES = {
     **dict.fromkeys(["ConvergenceError", "Finding", "Study"], "study.study"),
     **dict.fromkeys(["Problem", "manufacture"], "problem.problem"),
     "judge": "analysis.order",
-    **dict.fromkeys(["MonteCarlo", "Solution"], "study.outputs"),
+    **dict.fromkeys(["MonteCarlo", "Solution"], "study.results.outputs"),
     "Field": "problem.field",
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from .language.entries import entry_name
-from .problem.anatomy import Anatomy
+from .problem.introspection import Introspection
 from .problem.parameters import part
 from .problem.problem import Problem
 
@@ -26,8 +26,10 @@ def problems(problem: Problem, /, **ranges: Any) -> "st.SearchStrategy[Problem]"
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"problems() needs a Problem from manufacture(), got {problem!r}")
-    anatomy = Anatomy(problem)
-    known = {name: span for name, span in anatomy.ranges.items() if name in anatomy.numbers}
+    introspection = Introspection(problem)
+    known = {
+        name: span for name, span in introspection.ranges.items() if name in introspection.numbers
+    }
     if not ranges and not known:
         raise ValueError(
             "there is nothing to draw: give a range for a parameter, as in k=(0.1, 10). "

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import sympy
 from pytest_mms import catalog, manufacture
-from pytest_mms.problem.anatomy import Anatomy
 from pytest_mms.problem.blindspots import generic_points, vanishing_terms, weaknesses
+from pytest_mms.problem.introspection import Introspection
 
 
 class Numerically:
@@ -312,7 +312,7 @@ def test_source(name, options):
 def test_every_parameter_counts(name):
     problem = getattr(catalog, name)(2)
     points = generic_points(problem)
-    in_equations = {name for term in Anatomy(problem).terms for name in term.names}
+    in_equations = {name for term in Introspection(problem).terms for name in term.names}
     for param in in_equations & {*problem.params}:
         other = problem.with_params(**{param: 1.01 * problem.params[param]})
         pairs = [(problem.source[k](*points), other.source[k](*points)) for k in problem.source]
@@ -331,7 +331,7 @@ def test_every_parameter_counts(name):
 def test_draws_stay_where_the_model_holds(make, positive, dim):
     problem, random = make(dim), np.random.default_rng(0)
     for _ in range(50):
-        corner = {name: random.choice(span) for name, span in Anatomy(problem).ranges.items()}
+        corner = {name: random.choice(span) for name, span in Introspection(problem).ranges.items()}
         field = problem.with_params(**corner).field(positive)
         assert field(*random.uniform(0, 1, (dim, 500))).min() > 0
 

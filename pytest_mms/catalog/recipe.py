@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..problem.alteration import with_ranges
-from ..problem.anatomy import Anatomy
 from ..problem.builders import Coefficients
+from ..problem.introspection import Introspection
+from ..problem.perturbed.perturbation import with_ranges
 from ..problem.problem import Problem, manufacture
 
 Ranges = dict[str, tuple[float, float]]
@@ -44,5 +44,5 @@ def generic(
         coordinates=coordinates,
     ).with_params(**overrides)
     # A value that the user has set is not drawn at random.
-    known = {**Anatomy(problem).ranges, **ranges}
+    known = {**Introspection(problem).ranges, **ranges}
     return with_ranges(problem, {name: known[name] for name in known if name not in overrides})

@@ -9,9 +9,9 @@ from ..analysis.exactness import judge_exact
 from ..analysis.norms import linf
 from ..analysis.precision import coarsest
 from ..analysis.roundoff import Noise
-from ..study.measure import Quantity
-from ..study.points import numeric, precision
 from ..study.publish import publish
+from ..study.results.measure import Quantity
+from ..study.results.points import numeric, precision
 from ..study.settings import Settings
 from ..study.study import Study
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..diagnosis.diagnose import diagnosed, is_read
 from ..study.ladder import Ladder, Verdicts
-from ..study.measure import Quantity
 from ..study.publish import publish
+from ..study.results.measure import Quantity
 from ..study.runner import Runner
 from ..study.study import Study
 

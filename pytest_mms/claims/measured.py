@@ -11,9 +11,9 @@ from ..analysis.precision import coarsest
 from ..analysis.sampling import unzipped
 from ..diagnosis.diagnose import NO_TERMS, unshown
 from ..study.ladder import Ladder
-from ..study.measure import Measurement, Quantity
 from ..study.orders import check_order, expected_orders
 from ..study.publish import publish
+from ..study.results.measure import Measurement, Quantity
 from ..study.settings import Settings
 from ..study.study import Study
 

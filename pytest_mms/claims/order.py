@@ -6,9 +6,9 @@ from typing import Any
 from ..diagnosis.noise import with_measured_noise
 from ..study.climb import climb, sizes
 from ..study.ladder import Ladder, Verdicts
-from ..study.measure import Measurement, Quantity
 from ..study.orders import check_order, expected_orders
-from ..study.reference import Reference
+from ..study.results.measure import Measurement, Quantity
+from ..study.results.reference import Reference
 from ..study.runner import error_runner
 from ..study.settings import Settings
 from ..study.study import Study
@@ -38,13 +38,15 @@ def order_study(solver: Callable[..., Any], problem: Any, settings: Settings) ->
 
 def _unjudged(given: Any, measured: Measurement) -> list[str]:
     """A note on the fields of a system that the solver's point values leave out."""
-    anatomy = Reference(given).anatomy
-    if anatomy is None or not measured.scales:
+    introspection = Reference(given).introspection
+    if introspection is None or not measured.scales:
         return []
-    seen = anatomy.mentioned_by([q.name for q in measured.errors if q.name in measured.scales])
+    seen = introspection.mentioned_by(
+        [q.name for q in measured.errors if q.name in measured.scales]
+    )
     seen |= {quantity.name for quantity in measured.errors}
     return [
         f"the solver did not return the field {name}, so it is not judged"
-        for name in anatomy.fields
+        for name in introspection.fields
         if name not in seen
     ]

@@ -11,14 +11,14 @@ from ..analysis.verdict import Verdict
 from ..diagnosis.diagnose import diagnosed
 from ..study.climb import climb, sizes
 from ..study.ladder import Ladder, Verdicts
-from ..study.measure import Measurement, Quantity
+from ..study.mpi.ranks import Ranks
 from ..study.orders import check_order, expected_orders
 from ..study.publish import publish
-from ..study.ranks import Ranks
+from ..study.results.measure import Measurement, Quantity
+from ..study.results.values import comparable, read_values
 from ..study.runner import Job, Runner
 from ..study.settings import Settings
 from ..study.study import Study
-from ..study.values import comparable, read_values
 
 __tracebackhide__ = True
 

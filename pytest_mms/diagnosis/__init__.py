@@ -1,1 +1,1 @@
-"""Calling the solver again with altered problems."""
+"""Calling the solver again with perturbed problems."""

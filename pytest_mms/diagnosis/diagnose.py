@@ -7,9 +7,9 @@ from ..analysis.causes import verdict
 from ..report.records import Finding
 from ..study.context import current, current_example
 from ..study.ladder import Ladder, Verdicts
-from ..study.measure import Quantity
-from ..study.ranks import together
-from ..study.reference import Reference
+from ..study.mpi.ranks import together
+from ..study.results.measure import Quantity
+from ..study.results.reference import Reference
 from ..study.runner import Runner
 
 __tracebackhide__ = True
@@ -39,14 +39,14 @@ def diagnosed(
 ) -> Diagnosis:
     """An order study has `expected`. Any other has `judge`, for errors that are made up."""
     found = Diagnosis(verdicts, notes=[_UNAWARE] * runner.ranks.unaware)
-    anatomy, context = Reference(runner.job.problem).anatomy, current()
+    introspection, context = Reference(runner.job.problem).introspection, current()
     with together([runner.ranks]):
         if all(verdicts.values()):
-            found.notes += _weaknesses(runner, ladder) if anatomy and expected else ()
+            found.notes += _weaknesses(runner, ladder) if introspection and expected else ()
             if context.sensitivity or ladder.settings.detects is not None:
                 _add_sensitivity(found, runner, ladder, h, expected or {}, judge)
         else:
-            found.notes += anatomy.hints if anatomy else ()
+            found.notes += introspection.hints if introspection else ()
             wanted = context.may_explain and ladder.settings.explain is not False and is_read()
             if expected and wanted and not runner.ranks.unaware:
                 _add_findings(found, runner, ladder, h, expected)
@@ -80,7 +80,7 @@ def _add_findings(
     if runner.job.problem is None:
         found.notes.append("no search for the cause was made: that needs a problem to alter")
         return
-    from .findings import explain  # it needs SymPy, and a study that passes may not
+    from .findings.explain import explain  # it needs SymPy, and a study that passes may not
 
     found.findings, notes = explain(runner, ladder, h, expected, found.verdicts)
     found.notes += notes
@@ -88,7 +88,7 @@ def _add_findings(
 
 def _weaknesses(runner: Runner, ladder: Ladder) -> list[str]:
     from ..problem.blindspots import generic_points, size, weaknesses
-    from ..problem.summands import small_summands
+    from ..problem.perturbed.summands import small_summands
     from .probes import quietly
 
     problem, finest = runner.job.problem, ladder.done[-1]
@@ -112,14 +112,14 @@ def _add_sensitivity(
     judge: Callable[[Ladder], Verdicts] | None,
 ) -> None:
     detects = ladder.settings.detects
-    if Reference(runner.job.problem).anatomy is None or runner.ranks.unaware:
+    if Reference(runner.job.problem).introspection is None or runner.ranks.unaware:
         why = "the ranks were not told to act as one" if runner.ranks.unaware else NO_TERMS
         found.notes.append(f"the sensitivity was not measured, since {why}")
         found.verdicts = unshown(found.verdicts, detects, why)
         return
-    from .detects import shortfall
     from .probes import Prober, quietly
-    from .sensitivity import measure
+    from .sensitivity.detects import shortfall
+    from .sensitivity.response import measure
 
     # Just below the fitted levels: nearly asymptotic, and cheap.
     first = min((min(v.fitted) for v in found.verdicts.values() if v.fitted), default=0)

@@ -18,8 +18,8 @@ from ..analysis.roundoff import ROUNDINGS, Noise
 from ..analysis.trend import FITTED
 from ..study.context import current
 from ..study.ladder import Ladder, Verdicts
-from ..study.measure import Measurement, Quantity
-from ..study.reference import as_problem
+from ..study.results.measure import Measurement, Quantity
+from ..study.results.reference import as_problem
 from ..study.runner import Runner
 
 NUDGE = 1e-4  # rounds every number anew, even in float32, and leaves the scheme's own error alone
@@ -45,8 +45,8 @@ def with_measured_noise(
 ) -> Verdicts:
     """The verdicts, judged again if the tails that kept them from passing prove to be round-off."""
     failing = [quantity for quantity, result in verdicts.items() if not result.passed]
-    alterable = as_problem(runner.job.problem) is not None and not runner.ranks.unaware
-    if not (failing and alterable) or list(h) != sorted(h, reverse=True):
+    perturbable = as_problem(runner.job.problem) is not None and not runner.ranks.unaware
+    if not (failing and perturbable) or list(h) != sorted(h, reverse=True):
         return verdicts
     tails: dict[Quantity, _Tail] = {}
     plain = ladder.order_verdicts(h, expected)  # the climb may have had reasons of its own
@@ -94,11 +94,14 @@ def _measured(
 ) -> list[Measurement]:
     """The measurements, with the floors or the precision that scaled data show."""
     # Not at the top: these need SymPy, and a study without a Problem does not.
-    from ..problem.alteration import Alteration
-    from ..problem.variation import Variation
+    from ..problem.perturbed.perturbation import Perturbation
+    from ..problem.perturbed.solution import SolutionPerturbation
     from .probes import ProbeError, Prober, quietly
 
-    prober, scaled = Prober(runner, ladder, (), {}), Alteration(solution=Variation(scale=1 + NUDGE))
+    prober, scaled = (
+        Prober(runner, ladder, (), {}),
+        Perturbation(solution=SolutionPerturbation(scale=1 + NUDGE)),
+    )
 
     @cache
     def solved(index: int) -> Measurement:

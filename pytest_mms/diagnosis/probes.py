@@ -1,4 +1,4 @@
-"""A finished ladder, and calls of its solver with altered problems."""
+"""A finished ladder, and calls of its solver with perturbed problems."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 
 from ..analysis.fit import Array
-from ..problem.alteration import Alteration, altered, asked, truth
 from ..problem.blindspots import generic_points
+from ..problem.perturbed.perturbation import Perturbation, asked, perturbed, truth
 from ..problem.problem import Problem
-from ..study.abandon import Abandonable
+from ..study.cancellation import Abandonable
 from ..study.context import current
 from ..study.ladder import Ladder
-from ..study.measure import ErrorReader, Measurement, Quantity
-from ..study.ranks import Ranks
+from ..study.mpi.ranks import Ranks
+from ..study.results.measure import ErrorReader, Measurement, Quantity
 from ..study.runner import Runner
 
 
 class ProbeError(Exception):
-    """The solver could not solve an altered problem. The message says what happened."""
+    """The solver could not solve a perturbed problem. The message says what happened."""
 
 
 @dataclass
@@ -42,13 +42,13 @@ class Prober:
         """Some points where the solver works, one row for each variable."""
         return generic_points(self.problem, self.ladder.done[-1].box)
 
-    def solve(self, alteration: Alteration | None, index: int, **reading: Any) -> Measurement:
+    def solve(self, perturbation: Perturbation | None, index: int, **reading: Any) -> Measurement:
         """Run one level again, and keep its error fields. `reading` changes how it is measured."""
         reader = self.runner.job.reader
         assert isinstance(reader, ErrorReader)
         job = replace(
             self.runner.job,
-            problem=self.problem if alteration is None else altered(self.problem, alteration),
+            problem=self.problem if perturbation is None else perturbed(self.problem, perturbation),
             reader=_AgainstTruth(replace(reader, **{"keep": True, **reading})),
         )
         level, executor = self.runner.levels[index], self.runner.executor

@@ -12,7 +12,7 @@ from ..kernels.formulas import Formulas
 from .algebra import Tensor
 from .calculus import symbol
 
-# How the names of the hidden parameters of an altered problem begin.
+# How the names of the hidden parameters of a perturbed problem begin.
 DIAL = "_mms_"
 NORMAL = "normal_"  # and the name of an axis: a variable of boundary data whose normal is left open
 # The variables that begin at zero, so that a limit there has one side.

@@ -15,7 +15,7 @@ from ..study.settings import NAMES
 from .running import RunningTest
 
 if TYPE_CHECKING:
-    from ..study.outputs import MonteCarlo
+    from ..study.results.outputs import MonteCarlo
 
 _HELPERS = (
     "assert_converges",

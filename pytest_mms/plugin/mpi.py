@@ -7,7 +7,7 @@ from typing import Any
 
 import pytest
 
-from ..study.launch import one_of_several
+from ..study.mpi.launch import one_of_several
 
 __tracebackhide__ = True
 
@@ -25,7 +25,7 @@ def world() -> Any:
 def join(comm: Any) -> None:
     """Before a test's own code, which might keep one rank from ever reaching its study."""
     if comm is not None:
-        from ..study.ranks import Ranks
+        from ..study.mpi.ranks import Ranks
 
         Ranks.of(comm)
 
@@ -34,7 +34,7 @@ def in_step() -> AbstractContextManager[None]:
     """A block that fails on all ranks if it fails on one. A rank may skip by itself."""
     if not one_of_several():
         return nullcontext()
-    from ..study.ranks import together
+    from ..study.mpi.ranks import together
 
     return together(harmless=(pytest.skip.Exception, pytest.xfail.Exception))
 
@@ -62,7 +62,7 @@ class InStep:
 
     @pytest.hookimpl(trylast=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        ranks = sys.modules.get("pytest_mms.study.ranks")
+        ranks = sys.modules.get("pytest_mms.study.mpi.ranks")
         for group in ranks.Ranks.joined.values() if ranks else ():
             statuses = group.parted(int(session.exitstatus))
             session.exitstatus = next(filter(None, statuses), session.exitstatus)

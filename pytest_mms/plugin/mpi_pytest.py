@@ -15,7 +15,7 @@ from typing import Any
 import pytest
 
 from ..study.context import current
-from ..study.launch import launched
+from ..study.mpi.launch import launched
 from .options import Options
 from .running import RunningTest
 

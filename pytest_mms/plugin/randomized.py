@@ -17,8 +17,8 @@ from hypothesis.errors import UnsatisfiedAssumption
 
 from ..study import runner
 from ..study.context import Reported, current_example
-from ..study.launch import one_of_several
-from ..study.ranks import Ranks
+from ..study.mpi.launch import one_of_several
+from ..study.mpi.ranks import Ranks
 from ..study.study import ConvergenceError
 from .mpi import in_step
 from .running import RunningTest

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from ..study.launch import launched
+from ..study.mpi.launch import launched
 from .options import Options
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
 """Problem and Field, solution builders and blind spots.
 
-Other folders look inside a problem through `anatomy`, and change one through `alteration`.
+Other folders look inside a problem through `introspection`, and change one through `perturbation`.
 """

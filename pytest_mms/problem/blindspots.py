@@ -8,8 +8,8 @@ import numpy as np
 
 from ..kernels.kernel import Array
 from ..language.entries import split_entry
-from .anatomy import Anatomy, Term, precise
 from .field import Field
+from .introspection import Introspection, Term, precise
 from .problem import Problem
 
 Box = Sequence[tuple[float, float]]
@@ -35,18 +35,20 @@ def generic_points(problem: Problem, box: Box = ()) -> Array:
 
 def testable_terms(problem: Problem) -> list[tuple[int, Term]]:
     """With their places. The lone term of a constraint, such as div(U), is meant to vanish."""
-    anatomy = Anatomy(problem)
-    terms = anatomy.terms
+    introspection = Introspection(problem)
+    terms = introspection.terms
     counts = Counter(term.equation for term in terms)
     return [
         (i, term)
         for i, term in enumerate(terms)
-        if not (counts[term.equation] == 1 < len(counts) and vanishes(term.share, anatomy.kinked))
+        if not (
+            counts[term.equation] == 1 < len(counts) and vanishes(term.share, introspection.kinked)
+        )
     ]
 
 
 def vanishing_terms(problem: Problem) -> list[str]:
-    kinked = Anatomy(problem).kinked
+    kinked = Introspection(problem).kinked
     return [term.text for _, term in testable_terms(problem) if vanishes(term.share, kinked)]
 
 
@@ -67,14 +69,14 @@ def vanishes(term: Field, kinked: bool) -> bool:
 
 def term_sizes(problem: Problem, points: Array) -> tuple[list[float], dict[str, float]]:
     """The size of each term; and by equation that of the largest, or 1 if all vanish."""
-    sizes = [(term.equation, size(term.share, points)) for term in Anatomy(problem).terms]
+    sizes = [(term.equation, size(term.share, points)) for term in Introspection(problem).terms]
     largest = {name: max(x for e, x in sizes if e == name) or 1.0 for name, _ in sizes}
     return [own for _, own in sizes], largest
 
 
 def shares(problem: Problem, points: Array) -> list[float]:
     """The size of each term, over that of the largest in its equation."""
-    terms, (sizes, largest) = Anatomy(problem).terms, term_sizes(problem, points)
+    terms, (sizes, largest) = Introspection(problem).terms, term_sizes(problem, points)
     return [own / largest[term.equation] for term, own in zip(terms, sizes, strict=True)]
 
 
@@ -109,7 +111,7 @@ def weaknesses(
                 f"the term `{text}` is only {share:.0e} of the largest beside it, so a "
                 "solver without it might pass too: make it larger, or check with --mms-sensitivity"
             )
-    largest = max(size(term.share, points) for term in Anatomy(problem).terms)
+    largest = max(size(term.share, points) for term in Introspection(problem).terms)
     # With a steady solution, the time derivative has its note already.
     if varies_in_time(problem.exact, points) and not varies_in_time(
         problem.source, points, largest
@@ -120,14 +122,14 @@ def weaknesses(
 
 def _special_values(problem: Problem, vanishing: Sequence[str]) -> Iterator[str]:
     """Only the operator's parameters count: the solver never sees how the solution uses its own."""
-    anatomy = Anatomy(problem)
-    terms = anatomy.terms
+    introspection = Introspection(problem)
+    terms = introspection.terms
     used = {name for term in terms for name in term.names}
     noted = {name for term in terms if term.text in vanishing for name in term.names}
     groups: dict[complex, list[str]] = {}
-    for name, value in anatomy.numbers.items():
-        whole, mirrored = split_entry(name)[0], anatomy.transposed(name)
-        symmetric = mirrored < name and anatomy.numbers.get(mirrored) == value
+    for name, value in introspection.numbers.items():
+        whole, mirrored = split_entry(name)[0], introspection.transposed(name)
+        symmetric = mirrored < name and introspection.numbers.get(mirrored) == value
         if whole in used and not symmetric and (value or whole not in noted):
             groups.setdefault(value, []).append(name)
     for value, names in groups.items():

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..analysis.fit import Array
-from ..study.outputs import PrintedErrors, PrintedSolution, Solution
-from ..study.reference import Reference
+from ..study.results.outputs import PrintedErrors, PrintedSolution, Solution
+from ..study.results.reference import Reference
 from ..tables import names
 from ..tables.columns import among, error_columns
 from ..tables.digits import rounding

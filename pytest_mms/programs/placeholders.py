@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._names import unknown
-from ..study.reference import Reference, as_problem
+from ..study.results.reference import Reference, as_problem
 
 __tracebackhide__ = True
 
@@ -96,7 +96,10 @@ class Placeholders:
         return self._derived(problem, match)
 
     def _derived(self, problem: Any, match: re.Match[str]) -> str:
-        from ..problem.anatomy import Anatomy, shapes  # a command with no problem needs no SymPy
+        from ..problem.introspection import (  # a command with no problem needs no SymPy
+            Introspection,
+            shapes,
+        )
 
         name, language = match["name"], match["spec"] or self.language
         if name == "code":
@@ -105,7 +108,7 @@ class Placeholders:
             whole = getattr(problem, name) if name in _FIELDS else None
             field = _part(whole or problem.field(name or match["expression"].strip()), match)
             if (shape := shapes(field)) == [()]:
-                return f"({Anatomy(problem).inline(field, language)})"
+                return f"({Introspection(problem).inline(field, language)})"
         except ValueError as error:
             raise ValueError(f"in {match[0]}: {error}") from None
         raise _several_parts(match, field.keys()[:1] if shape[1:] else [0] * len(shape[0]))

@@ -13,7 +13,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from ..study.abandon import abandoned
+from ..study.cancellation import abandoned
 
 STDOUT, STDERR = "pytest-mms.stdout", "pytest-mms.stderr"
 _POLL = 0.1  # seconds between looks at whether the result is still wanted

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .measure import Measurement
-from .values import comparable
+from .results.measure import Measurement
+from .results.values import comparable
 
 CLEAN = 4  # the levels that must follow: a fit's three, and one that may still be tainted
 _WILD = 1e3  # no scheme's order gains this much in one step from an error as large as the solution

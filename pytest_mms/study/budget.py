@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from .measure import Measurement
+from .results.measure import Measurement
 
 # A solver holds at least a few working arrays for each one that it returns.
 _BYTES_PER_VALUE = 80

@@ -13,9 +13,9 @@ from .context import current
 from .infill import fill_in, worth_filling
 from .ladder import Verdicts
 from .levels import Plan, declared_sizes, implied_sizes, label, planned
-from .measure import Measurement, Quantity
 from .outlook import Outlook, is_thin
-from .reference import Reference
+from .results.measure import Measurement, Quantity
+from .results.reference import Reference
 from .runner import Runner
 from .settings import Settings
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..analysis.causes import DEGENERATE, verdict
-from ..analysis.crowd import CrowdedClaim
 from ..analysis.order import Claim, tolerance
 from ..analysis.precision import DOUBLE, SINGLE, apparent_dtype, coarsest
+from ..analysis.regression import CrowdedClaim
 from ..analysis.roundoff import Noise
 from ..analysis.sampling import unzipped
 from ..analysis.verdict import Status, Verdict
 from . import leeway
-from .measure import Measurement, Quantity
-from .reference import Reference
+from .results.measure import Measurement, Quantity
+from .results.reference import Reference
 from .settings import Settings
 from .times import never_started, uneven_times
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .measure import Measurement
-from .reference import Reference, as_problem
+from .results.measure import Measurement
+from .results.reference import Reference, as_problem
 
 _EARLIER = np.linspace(0.01, 0.9, 8)  # shares of the final time; at 0 a solution may be singular
 _POINTS = 32

@@ -7,7 +7,7 @@ from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
-from .outputs import mesh_size
+from .results.outputs import mesh_size
 from .settings import Settings
 
 __tracebackhide__ = True

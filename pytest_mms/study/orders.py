@@ -5,7 +5,7 @@ from typing import Any
 
 from .._names import unknown
 from ..analysis.order import tolerance
-from .measure import Quantity
+from .results.measure import Quantity
 from .settings import Settings
 
 __tracebackhide__ = True

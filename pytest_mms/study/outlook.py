@@ -9,7 +9,7 @@ from ..analysis.doubt import Doubt
 from ..analysis.verdict import Status, Verdict
 from .ladder import Verdicts
 from .levels import Plan
-from .measure import Measurement, Quantity
+from .results.measure import Measurement, Quantity
 
 # An order this far below the claim, or from a whole number above it, is none that a scheme has.
 _BELOW, _BESIDE = 0.1, 0.15

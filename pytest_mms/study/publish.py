@@ -11,10 +11,10 @@ from ..analysis.verdict import Status, Verdict
 from ..report.records import Finding, Record, Series, Stated, finite
 from .context import MAX_DISCARDS, Reported, current, current_example
 from .levels import label
-from .measure import Quantity
-from .reference import Reference, as_problem
-from .sample import Sample
-from .sketch import sketch
+from .results.measure import Quantity
+from .results.reference import Reference, as_problem
+from .results.sample import Sample
+from .results.sketch import sketch
 from .study import Study
 
 _LONGEST = 2000  # characters of a formula that a record keeps
@@ -106,19 +106,19 @@ def _about(given: Any) -> tuple[dict[str, str], str | None, Stated | None, list[
     problem = as_problem(given)
     if problem is None:
         return {}, None, None, []
-    from ..problem.anatomy import Anatomy
     from ..problem.blindspots import vanishing_terms
+    from ..problem.introspection import Introspection
 
     notes = [
         f"the term `{term}` vanishes for this solution, so it is not being tested"
         for term in vanishing_terms(problem)
     ]
-    statement = Anatomy(problem).statement
+    statement = Introspection(problem).statement
     parts = statement.equations, statement.solutions, statement.definitions
     equations, solutions, definitions = ({name: _text(x) for name, x in part} for part in parts)
     return (
         {name: repr(np.asarray(value).tolist()) for name, value in problem.params.items()},
-        Anatomy(problem).digest,
+        Introspection(problem).digest,
         Stated(equations, solutions, definitions, statement.coordinates),
         notes,
     )

@@ -11,12 +11,12 @@ from typing import Any
 
 from ..analysis.norms import named_norms
 from ..report.text import table
-from .abandon import Abandonable
+from .cancellation import Abandonable
 from .context import current
 from .levels import label
-from .measure import ErrorReader, Measurement, Reader
-from .ranks import Ranks, noted, together
-from .reference import Reference, as_problem
+from .mpi.ranks import Ranks, noted, together
+from .results.measure import ErrorReader, Measurement, Reader
+from .results.reference import Reference, as_problem
 from .settings import Settings
 
 __tracebackhide__ = True
@@ -54,9 +54,9 @@ class Job:
 
     def _task(self, level: Any, index: int) -> str:
         """What can be compared between ranks: a level may be this rank's part of a mesh."""
-        anatomy = Reference(self.problem).anatomy
+        introspection = Reference(self.problem).introspection
         name = label(level, index) if isinstance(level, Real) else f"#{index + 1}"
-        return f"level {name}{f' with {anatomy.numbers}' if anatomy else ''}"
+        return f"level {name}{f' with {introspection.numbers}' if introspection else ''}"
 
 
 @dataclass

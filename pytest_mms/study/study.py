@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..analysis.verdict import Verdict
 from ..report import content, plot, text
 from ..report.records import Finding, Record
-from .measure import Quantity
+from .results.measure import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 from pytest_mms import manufacture, run_study
-from pytest_mms.diagnosis import case
+from pytest_mms.diagnosis.findings import case
 from schemes import poisson, solve
 
 pytest.importorskip("scipy")

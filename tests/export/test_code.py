@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest_mms import catalog, manufacture
-from pytest_mms.problem.anatomy import Anatomy
+from pytest_mms.problem.introspection import Introspection
 from support import need, need_program
 
 AWKWARD = {
@@ -203,7 +203,9 @@ def test_moose(tmp_path):
         axes = "xy" if name == "axisymmetric" else problem.variables
         at = dict.fromkeys("xyzt", 0) | dict(zip(axes, point, strict=True))
         rows += [(text, at | params) for _, text, params in moose_blocks(problem)]
-        rows.append((Anatomy(problem).inline(problem.exact[problem.exact.keys()[0]], "moose"), at))
+        rows.append(
+            (Introspection(problem).inline(problem.exact[problem.exact.keys()[0]], "moose"), at)
+        )
         values |= {(name, key): value for key, value in expected.items()}
         values[name] = next(iter(expected.values()))
     assert_same(by_fparser(tmp_path, rows), values)
@@ -256,7 +258,7 @@ def test_julia_as_text():
 def test_a_table_of_names(tmp_path):
     problem = manufacture("u", "3*Abs(x - 1)*besselj(1, x)/tanh(x + y)*y^2.5")
     table = {"abs": "my_abs", "besselj": "jn((int)({}), {})", "tanh": "1 - 2/(exp(2*{}) + 1)"}
-    inline = Anatomy(problem).inline(problem.exact, {**table, "x": "p[0]", "y": "p[1] + 0"})
+    inline = Introspection(problem).inline(problem.exact, {**table, "x": "p[0]", "y": "p[1] + 0"})
     main = f"""int main(void) {{ double p[] = {{0.3, 0.4}};
         printf("%.17g %.17g", mms_exact(p[0], p[1]), {inline}); }}"""
     text = "#include <stdio.h>\n#define my_abs fabs\n" + problem.code(table) + main

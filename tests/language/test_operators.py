@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy
 from pytest_mms import manufacture
-from pytest_mms.problem.anatomy import Anatomy
+from pytest_mms.problem.introspection import Introspection
 
 flow = manufacture("U", ["x*y", "y^2 + 3*x"])
 
@@ -58,14 +58,14 @@ def test_an_operator_with_arguments():
     assert problem.source(3, 5) == -6 - 12  # the inner one is 2 x^2 - y
     assert pickle.loads(pickle.dumps(problem)).source(3, 5) == -18
     assert problem.with_solution("y").field("bracket(x, psi)")(3, 5) == 1
-    assert Anatomy(problem).quantities == ("psi",)
+    assert Introspection(problem).quantities == ("psi",)
 
 
 def test_arguments_hide_names_only_in_their_own_operator():
     define = {"k(T, x)": "a*T + x + twice", "twice": "2*T + 0*x", "D( f,s )": "diff(f, s)"}
     problem = manufacture("k(10, 100) + D(T, t)", "x*t^2", params={"a": 3}, define=define)
     assert problem.source(2, 5) == 30 + 100 + 2 * 50 + 20
-    assert [*Anatomy(problem).numbers] == ["a"]
+    assert [*Introspection(problem).numbers] == ["a"]
     assert manufacture("f(u)", "t", define={"f(x)": "x^2"}).variables == ("t",)
 
 
@@ -149,7 +149,7 @@ def test_bad_input_names_its_cause(text, define, message):
 def test_the_textbook_form_of_convection_draws_a_hint(term, hinted):
     define = {"G": "grad(U)", "N": "-2*dot(U, G)", "carried(a, b)": "dot(a, grad(b))"}
     problem = manufacture(f"grad(p) + {term}", {"U": ["x*y", "x"], "p": "y"}, define=define)
-    hints = Anatomy(problem).hints
+    hints = Introspection(problem).hints
     assert [f"`{term}`" in hint and "advect(U, U)" in hint for hint in hints] == [True] * hinted
 
 

@@ -8,7 +8,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest_mms import manufacture
-from pytest_mms.problem.anatomy import Anatomy
+from pytest_mms.problem.introspection import Introspection
 from pytest_mms.strategies import problems
 
 K = [[2, 0.5], [0.25, 3]]
@@ -52,9 +52,17 @@ def test_params_are_arrays_that_cannot_be_changed():
 
 
 def test_anatomy_lists_entries():
-    anatomy = Anatomy(problem)
-    assert [*anatomy.numbers] == ["K[0, 0]", "K[0, 1]", "K[1, 0]", "K[1, 1]", "a[0]", "a[1]", "c"]
-    params = anatomy.params_with({"K[0, 1]": 9, "c": 5})
+    introspection = Introspection(problem)
+    assert [*introspection.numbers] == [
+        "K[0, 0]",
+        "K[0, 1]",
+        "K[1, 0]",
+        "K[1, 1]",
+        "a[0]",
+        "a[1]",
+        "c",
+    ]
+    params = introspection.params_with({"K[0, 1]": 9, "c": 5})
     assert (params["K"].tolist(), params["c"]) == ([[2, 9], [0.25, 3]], 5)
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest_mms import catalog, command, manufacture, run_study
-from pytest_mms.problem.alteration import Alteration, altered, asked, parts
-from pytest_mms.problem.variation import Variation
-from pytest_mms.problem.warp import Warp
+from pytest_mms.problem.perturbed.data import DataPerturbation
+from pytest_mms.problem.perturbed.perturbation import Perturbation, asked, parts, perturbed
+from pytest_mms.problem.perturbed.solution import SolutionPerturbation
 from support import need_program
 
 PROBLEM = manufacture(
@@ -35,16 +35,16 @@ def test_text(template, expected):
 
 HEAT = manufacture("diff(u, t) - k*diff(u*(1 + c*u), x, 2)", "sin(x + t)", params={"k": 2, "c": 3})
 ALTERATIONS = {
-    "params": Alteration(params={"k": 5}),
-    "weights": Alteration(weights={part.dial: 0.5 for part in parts(HEAT, inner=True)[1:]}),
-    "data": Alteration(data={"*": Warp(shifts={"t": 0.25})}),
-    "solution": Alteration(solution=Variation(scale=3)),
+    "params": Perturbation(params={"k": 5}),
+    "weights": Perturbation(weights={part.multiplier: 0.5 for part in parts(HEAT, inner=True)[1:]}),
+    "data": Perturbation(data={"*": DataPerturbation(shifts={"t": 0.25})}),
+    "solution": Perturbation(solution=SolutionPerturbation(scale=3)),
 }
 
 
 @pytest.mark.parametrize("name", ALTERATIONS)
 def test_templates_follow_an_altered_problem(name):
-    problem = altered(HEAT, ALTERATIONS[name])
+    problem = perturbed(HEAT, ALTERATIONS[name])
     template = "[{k}, {source}, {exact}, {initial}, {=k*grad(u)[0]}]"
     text = filled(template, problem, language="python")
     assert "params c" not in asked(problem)

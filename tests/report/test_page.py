@@ -10,9 +10,9 @@ import sympy
 from pytest_mms import Solution, manufacture, run_study
 from pytest_mms.report import field_plot, html, json_report
 from pytest_mms.report.records import Comparison, Record
-from pytest_mms.study.reference import Reference
-from pytest_mms.study.sample import sampled
-from pytest_mms.study.sketch import sketch
+from pytest_mms.study.results.reference import Reference
+from pytest_mms.study.results.sample import sampled
+from pytest_mms.study.results.sketch import sketch
 
 pytest.importorskip("matplotlib")
 

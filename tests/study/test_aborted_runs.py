@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 from pytest_mms import ConvergenceError, assert_converges, assert_exact, assert_spectral, catalog
-from pytest_mms.study.outputs import PrintedErrors
+from pytest_mms.study.results.outputs import PrintedErrors
 
 LEVELS = [4, 8, 12, 16, 20, 24]
 CLAIMS = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import sympy
 from conformance import AT, PROBLEM, Conformance, each
-from pytest_mms.problem.alteration import Alteration, altered
+from pytest_mms.problem.perturbed.perturbation import Perturbation, perturbed
 
 X, Y, T = sympy.symbols("X Y T")
 
@@ -24,7 +24,7 @@ class TestSympy(Conformance):
 
 
 def test_only_the_users_symbols_are_left():
-    source = altered(PROBLEM, Alteration({0: 2.0})).source
+    source = perturbed(PROBLEM, Perturbation({0: 2.0})).source
     assert source.to("sympy", x=X, y=Y, t=T).free_symbols == {X, Y, T}
 
 

@@ -1,0 +1,112 @@
+"""Looking for the bug behind a failed study. A wrong accusation is worse than none."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from ...analysis.trend import LOSS
+from ...analysis.verdict import Verdict
+from ...report.records import Finding
+from ...study.ladder import Ladder
+from ...study.mpi.ranks import together
+from ...study.results.measure import Quantity
+from ...study.runner import Runner
+from ..probes import ProbeError, quietly
+from . import cancellation, in_time, location, mismatch
+from .case import Case, SpentError
+from .search import Search
+
+Probe = Callable[[Case], list[Finding]]
+
+# With these causes the study, not the solver, needs changing.
+_NO_SUSPECT = {
+    "shrinking-time",
+    "over-budget",
+    "absurd-order",
+    "higher-order",
+    "non-finite",
+    "exact",
+    "sudden-zero",
+    "sampling-noise",
+}
+_HANDED = "take all data from the problem that it is called with (a program: through a template)"
+
+
+def explain(
+    runner: Runner,
+    ladder: Ladder,
+    h: Sequence[float],
+    expected: Mapping[Quantity, float],
+    verdicts: Mapping[Quantity, Verdict],
+) -> tuple[list[Finding], list[str]]:
+    """The findings of the first probe that has any, and a note on the search if none is precise."""
+    failing = {q: v for q, v in verdicts.items() if not v.passed and v.cause not in _NO_SUSPECT}
+    if not failing:
+        return [], []
+    if list(h) != sorted(h, reverse=True):
+        return [], ["no search for the cause was made, since the levels do not run coarse to fine"]
+    case = Case(runner, ladder, h, expected, failing)
+    inquiry = _Inquiry(case)
+    with together([runner.ranks]), quietly():
+        return runner.ranks.first(inquiry.outcome())
+
+
+class _Inquiry:
+    def __init__(self, case: Case) -> None:
+        self.case, self.search = case, Search(case)
+        self.perturbable = case.reference.introspection is not None
+        self.obstacles: list[str] = []
+
+    def outcome(self) -> tuple[list[Finding], list[str]]:
+        def altering(*probes: Probe) -> tuple[Probe, ...]:
+            return probes if self.perturbable else ()
+
+        findings = self._first(
+            *altering(cancellation.noisy_data),
+            mismatch.components_swapped,
+            mismatch.misplaced,
+            *altering(lambda _: self.search.findings()),
+            lambda _: [f for f in self.search.survivor() if f.kind != "boundary"],
+            mismatch.offset,
+            *altering(in_time.stage_times),
+        )
+        precise = bool(findings)
+        findings = findings or self._first(location.localised, lambda _: self.search.survivor())
+        if all(finding.kind == "term" for finding in findings) and self._clearly_lost():
+            findings += self._first(*altering(in_time.steady_or_not))
+        return findings, [] if precise else [self._note()]
+
+    def _clearly_lost(self) -> bool:
+        """On levels that are merely too coarse, any other solution may happen to pass."""
+        failing, expected = self.case.failing, self.case.expected
+        return any(v.status == "fail" or v.order < expected[q] - LOSS for q, v in failing.items())
+
+    def _first(self, *probes: Probe) -> list[Finding]:
+        for probe in probes:
+            try:
+                if findings := probe(self.case):
+                    return findings
+            except ProbeError:
+                continue  # the case has taken note of it
+            except SpentError as error:
+                self.obstacles.append(str(error))
+            except Exception as error:  # nothing may take the place of the study's own failure
+                self.obstacles.append(
+                    f"a check could not be made ({type(error).__name__}: {error})"
+                )
+        return []
+
+    def _note(self) -> str:
+        case, said = self.case, [*self.case.ruled_out, *self.obstacles[:1]]
+        if not self.perturbable:
+            said.append(
+                "terms and data could not be perturbed, since the exact solution is a plain "
+                "function: give a problem from manufacture()"
+            )
+        elif case.calls > len(case.troubles) and not self.search.takes_source:
+            said.append(f"the solver did not read the source it was handed: have it {_HANDED}")
+        if case.troubles:
+            said.append(
+                f"{len(case.troubles)} of {case.calls} probes raised or gave {case.troubles[0]}: "
+                "let the solver take any problem of the same equation"
+            )
+        said += [f"the best lead is that {lead}" for lead in self.search.leads[:1]]
+        return f"the search found no precise cause: {'; '.join(said)}"

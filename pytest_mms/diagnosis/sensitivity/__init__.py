@@ -1,0 +1,1 @@
+"""Which errors a passing study would have caught."""

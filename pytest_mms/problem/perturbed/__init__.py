@@ -1,0 +1,1 @@
+"""Problems with a perturbed term, perturbed data or another solution."""

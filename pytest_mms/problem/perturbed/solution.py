@@ -1,0 +1,113 @@
+"""Other solutions for the same equations, made from the one that the user chose."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from ...kernels.kernel import Array
+from ...language import algebra
+from ...language.algebra import Tensor
+from ...language.calculus import symbol
+from ...language.expressions import DIAL
+from ...language.formula import formula
+from ...language.walks import substituted
+from ..blindspots import vanishes
+from ..problem import Problem
+
+_SCALE, _LEVEL, _PACE, _MOMENT = (f"{DIAL}{x}" for x in ("scale", "level", "pace", "moment"))
+_BEND = 0.5  # of a field's size: enough to change its shape, and little enough to keep it solvable
+
+
+class Form(NamedTuple):
+    """Which pieces a varied solution has. Those that are not needed would only cost time."""
+
+    frozen: bool
+    bent: bool
+
+
+@dataclass(frozen=True)
+class SolutionPerturbation:
+    """The solution scale*u + level + bend*w, with w as in `_increments`."""
+
+    scale: float = 1.0
+    level: float = 0.0
+    moment: float | None = None  # u is taken at this time, whatever t is
+    bends: Mapping[str, float] = field(default_factory=dict)  # by field
+
+    @property
+    def form(self) -> Form | None:
+        return (
+            None
+            if self == SolutionPerturbation()
+            else Form(self.moment is not None, bool(self.bends))
+        )
+
+    def multipliers(self, fields: tuple[str, ...]) -> dict[str, float]:
+        pace = {_PACE: float(self.moment is None), _MOMENT: self.moment or 0.0}
+        bends = {_bend(name): self.bends.get(name, 0.0) for name in fields}
+        return {_SCALE: self.scale, _LEVEL: self.level, **pace, **bends}
+
+
+def varied(problem: Problem, form: Form | None) -> dict[str, Tensor]:
+    """The solution, with the multipliers of a SolutionPerturbation."""
+    solution, t = dict(problem._derivation.exact.entries), symbol("t")
+    if form is None:
+        return solution
+    increments = _increments(problem) if form.bent else {}
+    clock = {t: symbol(_PACE) * t + symbol(_MOMENT)} if "t" in problem.variables else {}
+
+    def entry(u: sympy.Expr) -> sympy.Expr:
+        return symbol(_SCALE) * (substituted(u, clock) if form.frozen else u) + symbol(_LEVEL)
+
+    for name, u in solution.items():
+        solution[name] = algebra.each(entry, u)
+        if name in increments:
+            bend = algebra.outer(algebra.scalar(symbol(_bend(name))), increments[name])
+            solution[name] = algebra.add([solution[name], bend])
+    return solution
+
+
+def bends(problem: Problem, points: Array) -> dict[str, float]:
+    """Those that make a clearly different solution, for one that lives around these points."""
+    return {
+        name: _BEND * _size(problem.exact[name](*points)) / (_size(problem.field(w)(*points)) or 1)
+        for name, w in _increments(problem).items()
+    }
+
+
+def _increments(problem: Problem) -> dict[str, Tensor]:
+    """t u^3, which keeps the initial data, periodicity, and boundary data that are zero.
+
+    A solver may count on a field having no divergence. Such a field gets a curl of the same sort,
+    and the pressure beside it, whose mean may be counted on too, is only scaled.
+    """
+    entries = problem._derivation.exact.entries
+    curls = {name: w for name in entries if (w := _curl(problem, name)) is not None}
+    shapes = {name: u if curls else algebra.each(lambda x: x**3, u) for name, u in entries.items()}
+    growth = algebra.scalar(symbol("t") if "t" in problem.variables else sympy.S.One)
+    return {name: algebra.outer(growth, w) for name, w in (shapes | curls).items()}
+
+
+def _curl(problem: Problem, name: str) -> Tensor | None:
+    """An increment without divergence, if the field has none."""
+    u, kinked = problem._derivation.exact.entries[name], bool(problem._derivation.kinks)
+    if u.shape != (len(problem._derivation.scope.calculus.axes),) or len(u) < 2:
+        return None
+    if not vanishes(problem.field(f"div({name})"), kinked):
+        return None
+    if len(u) == 2 and problem._derivation.statement.coordinates not in ("cartesian", "polar"):
+        return u  # in the meridian plane a scalar is no stream function
+    return problem._derivation.value(
+        formula(f"curl(dot({name}, {name}){f'*{name}' * (len(u) == 3)})")
+    )
+
+
+def _bend(name: str) -> str:
+    return f"{DIAL}bend_{name}"
+
+
+def _size(values: Array) -> float:
+    return float(np.abs(values).max())

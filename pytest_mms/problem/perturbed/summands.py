@@ -1,0 +1,47 @@
+"""Small summands below the top level, as the viscous flux in diff(a*u - nu*diff(u, x), x)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.kernel import Array
+from ..blindspots import SMALL, term_sizes
+from ..introspection import Introspection
+from ..problem import Problem
+from .parts import with_inner_dials
+from .perturbation import Perturbation, parts, perturbed
+
+_STEP = 0.25  # any will do where the source is linear in a multiplier
+_ROUND_OFF = 1e-13  # of the largest term; a summand with no more effect than this has none
+
+
+class Summand(NamedTuple):
+    multiplier: str
+    text: str
+    share: float  # its effect, over the largest term of the equation in which that is most
+    names: set[str]
+
+
+def small_summands(problem: Problem, points: Array) -> list[Summand]:
+    """Only a small one can hide in a term whose errors the study would catch."""
+    introspection = Introspection(problem)
+    if not any(part.kind == "summand" for part in with_inner_dials(problem._derivation)[1]):
+        return []
+    _, largest = term_sizes(problem, points)
+
+    def source(weights: dict[str, float]) -> dict[str, Array]:
+        field = perturbed(problem, Perturbation(weights)).source
+        values = field(*points)
+        return values if isinstance(values, dict) else dict.fromkeys(field, values)
+
+    summands = [part for part in parts(problem, inner=True) if part.kind == "summand"]
+    found, plain = [], source({part.multiplier: 1.0 for part in summands})
+    for part in summands:
+        up = source({part.multiplier: 1 + _STEP})
+        effect = max(np.linalg.norm(up[e] - plain[e]) / largest[e] for e in largest)
+        share = float(effect / _STEP / points.shape[1] ** 0.5)
+        if _ROUND_OFF < share < SMALL:
+            found.append(
+                Summand(part.multiplier, part.text, share, introspection.mentioned_by([part.text]))
+            )
+    return found

@@ -1,0 +1,1 @@
+"""Reading what a solver returns, and reducing it to errors."""
