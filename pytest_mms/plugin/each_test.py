@@ -50,6 +50,9 @@ class EachTest:
             options.explain_seconds,
             options.sensitivity,
             self._announce,
+            repair_seconds=options.repair_seconds,
+            root=self._config.rootpath,
+            test_file=item.path,
         )
         try:
             with entered(test):

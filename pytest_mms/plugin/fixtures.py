@@ -3,11 +3,12 @@
 That lets them have session scope, which Hypothesis asks of any fixture under @given.
 """
 
+import inspect
 from copy import deepcopy
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import pytest
+import pytest_mms
 
 from .._names import unknown
 from ..study.context import current
@@ -17,32 +18,23 @@ from .running import RunningTest
 if TYPE_CHECKING:
     from ..study.results.outputs import MonteCarlo
 
-_HELPERS = (
-    "assert_converges",
-    "assert_discrete_solution",
-    "assert_exact",
-    "assert_order",
-    "assert_self_converges",
-    "assert_spectral",
-    "command",
-    "judge",
-    "manufacture",
-    "run_study",
-)
+
+def _is_public_function(name: str) -> bool:
+    return name in pytest_mms.__all__ and inspect.isfunction(getattr(pytest_mms, name))
 
 
 class Helpers:
     """The package's functions as methods, and the test's settings as attributes."""
 
     def __getattr__(self, name: str) -> Any:
-        if name in _HELPERS:
-            return getattr(import_module("pytest_mms"), name)
+        if _is_public_function(name):
+            return getattr(pytest_mms, name)
         if name in NAMES:
             return getattr(current().settings, name)
-        raise AttributeError(unknown("attribute", name, [*_HELPERS, *NAMES]))
+        raise AttributeError(unknown("attribute", name, dir(self)))
 
     def __dir__(self) -> list[str]:
-        return [*_HELPERS, *NAMES]
+        return [*filter(_is_public_function, pytest_mms.__all__), *NAMES]
 
     def __repr__(self) -> str:
         return "<mms>"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pytest
 
-from ..study.context import BUDGET
+from ..study.context import BUDGET, REPAIR_SECONDS
 from ..study.settings import Settings
 from .locations import default_baseline
 
@@ -36,6 +36,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--mms-sensitivity",
         action="store_true",
         help="measure the smallest error in each term that a passing study would catch",
+    )
+    flag(
+        "--mms-repair",
+        action="store_true",
+        help="when a study fails, run edited copies of the solver to find one that passes",
     )
     flag("--mms-mpi", action="store_true", help="run every study on all ranks of MPI.COMM_WORLD")
     flag("--mms-baseline", metavar="PATH", help="the baseline file (default: mms-baseline.json)")
@@ -73,6 +78,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "float",
         None,
     )
+    ini("mms_sources", "the modules or packages that --mms-repair may edit", "args")
+    ini("mms_repair_seconds", "how long --mms-repair may search", "float", REPAIR_SECONDS)
     ini("mms_mpi", "run every study on all ranks of MPI.COMM_WORLD", "bool", False)
     ini("mms_summary", "the default of --mms-summary", default="auto")
     ini("mms_baseline", "the baseline file, relative to the root directory", default="")
@@ -91,6 +98,7 @@ class Options(NamedTuple):
     deepen: int
     may_explain: bool
     explain_seconds: float | None
+    repair_seconds: float
     sensitivity: bool
     mpi: bool
     budget: float
@@ -130,11 +138,14 @@ class Options(NamedTuple):
                 norm=_ini(config, "mms_norm").replace(",", " ").split() or None,
                 strict=_ini(config, "mms_strict"),
                 explain=option.mms_explain == "on" or _ini(config, "mms_explain"),
+                repair=option.mms_repair or None,
+                sources=" ".join(_ini(config, "mms_sources")).replace(",", " ").split() or None,
             ),
             summary=summary,
             deepen=option.mms_deepen,
             may_explain=option.mms_explain != "off",
             explain_seconds=_ini(config, "mms_explain_seconds", least=0),
+            repair_seconds=_ini(config, "mms_repair_seconds", least=0),
             sensitivity=option.mms_sensitivity,
             mpi=option.mms_mpi or _ini(config, "mms_mpi"),
             budget=_ini(config, "mms_budget", least=0),

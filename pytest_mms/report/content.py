@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Context
 from keyword import iskeyword
+from textwrap import dedent
 
-from .records import Record, Series
+from .records import Finding, Record, Series
 
 COLUMNS = ("level", "h", "error", "order", "")
 _BRIEF_TERMS = 3
@@ -32,9 +33,14 @@ def is_rate(record: Record, series: Series) -> bool:
     return record.kind == "spectral" and series.cause != "algebraic"
 
 
+def claims_exactness(record: Record, series: Series) -> bool:
+    """Whether the series has no order, because its errors should be round-off."""
+    return record.kind == "exact" or (record.kind == "derivative" and series.expected is None)
+
+
 def result(record: Record, series: Series) -> str:
     """The measured figure beside the claim."""
-    if record.kind == "exact":
+    if claims_exactness(record, series):
         errors = [error for error in series.errors if error is not None]
         return f"largest error {number(max(errors, default=None))}, expected round-off"
     if series.order is None:
@@ -59,7 +65,7 @@ def rows(record: Record, series: Series) -> list[tuple[str, ...]]:
     table: list[tuple[str, ...]] = []
     for i, (level, h, error) in enumerate(zip(record.levels, record.h, series.errors, strict=True)):
         local = None
-        if i and record.kind != "exact":
+        if i and not claims_exactness(record, series):
             coarse_h, coarse = record.h[i - 1], series.errors[i - 1]
             if h and error and coarse_h and coarse and h != coarse_h:
                 local = (math.log(coarse) - math.log(error)) / math.log(coarse_h / h)
@@ -76,8 +82,26 @@ def remark(series: Series) -> str | None:
     return f"{series.cause}: {series.message}"
 
 
+def findings(record: Record) -> dict[str, list[str]]:
+    """Each finding's message, with the lines that show its edits. Equivalent edits share one."""
+    shown: dict[str, list[str]] = {}
+    for finding in record.findings:
+        shown.setdefault(f"finding: {finding.message}", []).extend(_edit(finding))
+    return shown
+
+
+def _edit(finding: Finding) -> list[str]:
+    if finding.before is None or finding.after is None:
+        return []
+    return [
+        f"{finding.path}:{finding.line}",
+        *(f"-   {line}" for line in dedent(finding.before).splitlines()),
+        *(f"+   {line}" for line in dedent(finding.after).splitlines()),
+    ]
+
+
 def footnotes(record: Record, *, brief: bool = False) -> list[str]:
-    lines = [f"finding: {finding.message}" for finding in record.findings]
+    lines = []
     if record.sensitivity:
         lines.append(f"sensitivity: {ruled_out(record, _BRIEF_TERMS if brief else None)}")
     if record.draws and record.params and not brief:

@@ -64,19 +64,25 @@ def _row(number: int, record: Record) -> str:
 
 def _section(number: int, record: Record) -> str:
     tables = "".join(_series(record, series) for series in record.series)
-    footnotes = "".join(map(_footnote, content.footnotes(record)))
+    findings = "".join(_finding(*each) for each in content.findings(record).items())
+    footnotes = "".join(map(_paragraph, content.footnotes(record)))
     convergence = _image(partial(plot.figure, record), "The errors of the table, plotted")
     return (
         f'<section id="study-{number}" class="{_style(record)}">'
         f'<h2><a href="#studies">all studies</a>{escape(content.title(record))}</h2>'
-        f'{_problem(record)}{footnotes}<div class="panes"><div>{tables}</div>'
+        f'{_problem(record)}{findings}{footnotes}<div class="panes"><div>{tables}</div>'
         f"<div>{''.join(map(_sketch, record.sketches))}{convergence}</div></div></section>"
     )
 
 
-def _footnote(text: str) -> str:
-    style = ' class="finding"' * text.startswith("finding:")
-    return f"<p{style}>" + re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)) + "</p>"
+def _finding(message: str, edits: Sequence[str]) -> str:
+    code = escape("\n".join(edits))
+    block = f"<pre>{code}</pre>" if edits else ""
+    return f'<div class="finding">{_paragraph(message)}{block}</div>'
+
+
+def _paragraph(text: str) -> str:
+    return "<p>" + re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)) + "</p>"
 
 
 def _problem(record: Record) -> str:

@@ -36,6 +36,10 @@ def _details(record: Record) -> list[str]:
         lines += _table(content.COLUMNS, content.rows(record, series), "--:")
         if remark := content.remark(series):
             lines += [_text(remark), ""]
+    for message, edits in content.findings(record).items():
+        lines += [_text(message), ""]
+        if edits:
+            lines += _code_block(edits)
     if footnotes := content.footnotes(record):
         lines += [*(f"- {_text(footnote)}" for footnote in footnotes), ""]
     return lines
@@ -44,6 +48,13 @@ def _details(record: Record) -> list[str]:
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]], rule: str) -> list[str]:
     cells = [header, [rule] * len(header), *([_text(cell) for cell in row] for row in rows)]
     return [*(f"| {' | '.join(row)} |" for row in cells), ""]
+
+
+def _code_block(lines: Sequence[str]) -> list[str]:
+    """The fence is longer than any run of backticks inside, so that none can close it."""
+    longest = max(map(len, re.findall("`+", "\n".join(lines))), default=0)
+    fence = "`" * max(3, longest + 1)
+    return [f"{fence}diff", *lines, fence, ""]
 
 
 def _text(text: str) -> str:

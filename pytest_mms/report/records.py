@@ -26,12 +26,30 @@ class Series:
 
 @dataclass(frozen=True)
 class Finding:
-    """Where a failure's bug seems to be. `term` and `factor` are set when `kind` is "term"."""
+    """Where the bug behind a failing study seems to be.
+
+    Attributes
+    ----------
+    kind : str
+        What was found, such as "term", "boundary" or "edit".
+    message : str
+        What was observed, in a sentence or two.
+    term, factor : str, float or None
+        The term at fault, and the factor by which it is wrong.
+    path, line : str, int or None
+        Of an "edit": the source file, and the number of the line.
+    before, after : str or None
+        Of an "edit": the line as it is, and as it restores the order.
+    """
 
     kind: str
     message: str
     term: str | None = None
     factor: float | None = None
+    path: str | None = None
+    line: int | None = None
+    before: str | None = None
+    after: str | None = None
 
 
 @dataclass(frozen=True)
@@ -79,7 +97,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Record:
-    kind: str  # "order", "self", "spectral" or "exact"
+    kind: str  # "order", "self", "spectral", "exact" or "derivative"
     levels: list[str]
     h: list[float | None]
     series: list[Series]

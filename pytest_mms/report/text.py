@@ -23,6 +23,10 @@ def lines(record: Record, *, tables: bool = True) -> Iterator[tuple[str, Series 
         if (remark := content.remark(series)) and (tables or noted):
             yield f"  {remark}", None
     if tables or record.alarming or not record.tolerated:
+        for message, edits in content.findings(record).items():
+            yield f"  {message}", None
+            for line in edits:
+                yield f"    {line}", None
         for footnote in content.footnotes(record, brief=not tables):
             yield f"  {footnote}", None
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 from .settings import Settings
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from ..report.records import Record
 
 BUDGET = 60.0
+REPAIR_SECONDS = 60.0
 # With this many discarded draws for each usable one, the ranges or the solution are at fault.
 MAX_DISCARDS = 30
 
@@ -61,6 +63,9 @@ class Context:
     explain_seconds: float | None = None
     sensitivity: bool = False  # whether to measure it for every passing study
     announce: Callable[[str], object] = _on_stderr  # past any capture, before the run is aborted
+    repair_seconds: float = REPAIR_SECONDS
+    root: Path | None = None  # pytest's root directory
+    test_file: Path | None = None
     reported: list[Reported] = field(default_factory=list)
     discarding: bool = True
     rejects_later: bool = False  # whether the plugin rejects a discarded draw once it has ended

@@ -26,6 +26,8 @@ class Settings:
     dtype: Any = None
     comm: Any = None
     detects: float | None = None
+    repair: bool | None = None
+    sources: Any = None
 
     def overridden(self, values: Mapping[str, Any]) -> "Settings":
         for key in values:
