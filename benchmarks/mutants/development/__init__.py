@@ -1,0 +1,72 @@
+"""The solvers to look at while working on findings or repairs, each with its study."""
+
+from pytest_mms import manufacture
+
+STUDIES = {
+    "runge_kutta": {
+        "problem": manufacture("diff(u, t) + k*u^2", "1.2 + sin(2.3*t + 0.4)/2", params={"k": 0.8}),
+        "order": 4,
+        "levels": [16, 32, 64, 128],
+    },
+    "adams_bashforth": {
+        "problem": manufacture(
+            {"prey": "diff(p, t) - a*p + b*p*q", "predator": "diff(q, t) + c*q - d*p*q"},
+            {"p": "1.5 + sin(1.7*t + 0.3)/2", "q": "0.9 + exp(-t/2)*cos(2.6*t)/3"},
+            params={"a": 0.6, "b": 1.3, "c": 0.9, "d": 0.45},
+        ),
+        "order": 3,
+        "levels": [32, 64, 128, 256],
+    },
+    "poisson_2d": {
+        "problem": manufacture(
+            "-kx*diff(u, x, 2) - ky*diff(u, y, 2)",
+            "0.7 + exp(0.6*x)*sin(1.9*y + 0.4) + cos(2.3*x - 0.8*y)",
+            params={"kx": 1.7, "ky": 0.6},
+        ),
+        "order": 2,
+        "levels": [4, 8, 16, 32],
+    },
+    "stretched_volumes": {
+        "problem": manufacture(
+            "-diff(k*diff(u, x), x) + c*u",
+            "1.3 + exp(x/2)*sin(2.7*x + 0.5)",
+            params={"k0": 0.7, "c": 2.4},
+            define={"k": "k0*(1 + x^2)"},
+        ),
+        "order": 2,
+        "levels": [16, 32, 64, 128],
+    },
+    "linear_elements": {
+        "problem": manufacture(
+            "-k*diff(u, x, 2) + b*diff(u, x) + c*u",
+            "0.4 + x + cos(3.1*x + 0.7)",
+            params={"k": 0.8, "b": 1.9, "c": 2.6},
+        ),
+        "order": 2,
+        "levels": [8, 16, 32, 64],
+    },
+    "leapfrog_wave": {
+        "problem": manufacture(
+            "diff(u, t, 2) - c^2*diff(u, x, 2)",
+            "0.5 + sin(2.1*x + 0.3)*cos(1.6*t + 0.5) + x*exp(-t)",
+            params={"c": 1.4},
+        ),
+        "order": 2,
+        "levels": [8, 16, 32, 64],
+    },
+    "advection_diffusion": {
+        "problem": manufacture(
+            "diff(u, t) + a*diff(u, x) - nu*diff(u, x, 2)",
+            "1.1 + exp(-0.7*t)*sin(2.4*x + 0.6) + cos(x - 1.8*t)/2",
+            params={"a": 0.9, "nu": 0.35},
+        ),
+        "order": 2,
+        "levels": [8, 16, 32, 64],
+    },
+    "second_derivative": {
+        "problem": manufacture("diff(u, x, 2)", "exp(0.8*x)*sin(2.9*x + 0.4)"),
+        "order": 4,
+        "levels": [16, 32, 64, 128],
+        "norm": "Linf",
+    },
+}
