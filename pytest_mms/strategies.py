@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from .language.entries import entry_name
+from .language.syntax import entry_name
 from .problem.introspection import Introspection
 from .problem.parameters import part
 from .problem.problem import Problem

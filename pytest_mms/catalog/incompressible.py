@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..problem.builders import Builder, divergence_free, positive, trigonometric
+from ..problem.builders import SolutionBuilder, divergence_free, positive, trigonometric
 from ..problem.problem import Problem
 from .recipe import Ranges, axes, generic, rate
 
@@ -63,7 +63,9 @@ def spalart_allmaras(dim: int = 2, **params: complex) -> Problem:
     ranges |= {"nu_sa_0": (0.5, 0.6), "nu_sa_amp": (0.15, 0.25), "p_amp": (0.2, 0.4)}
     ranges |= {"U0_amp": (0.04, 0.066)} if dim == 2 else {f"U{i}_amp": (0.02, 0.033) for i in "012"}
     eddies = divergence_free(variables).write
-    flow = Builder(lambda name, new: f"[U_shear*y{', 0' * (dim - 1)}] + {eddies(name, new)}")
+    flow = SolutionBuilder(
+        lambda name, new: f"[U_shear*y{', 0' * (dim - 1)}] + {eddies(name, new)}"
+    )
     solution = {"U": flow, "p": trigonometric(variables), "nu_sa": positive(variables)}
     return generic(equations, solution, variables, ranges, params, define, constants=_SA_CONSTANTS)
 

@@ -1,6 +1,6 @@
 """Equations for one scalar."""
 
-from ..problem.builders import Builder, trigonometric
+from ..problem.builders import SolutionBuilder, trigonometric
 from ..problem.problem import Problem
 from .recipe import Ranges, axes, generic, rate
 
@@ -91,7 +91,9 @@ def nonlinear_schrodinger(dim: int = 1, **params: complex) -> Problem:
     """i psi_t + alpha laplacian(psi) + g |psi|^2 psi, which focuses for positive g."""
     variables = axes(dim, True)
     part = trigonometric(variables).write
-    psi = Builder(lambda name, new: f"{part(f'{name}_re', new)} + 1j*({part(f'{name}_im', new)})")
+    psi = SolutionBuilder(
+        lambda name, new: f"{part(f'{name}_re', new)} + 1j*({part(f'{name}_im', new)})"
+    )
     equation = "1j*diff(psi, t) + alpha*laplacian(psi) + g*conj(psi)*psi**2"
     return generic(
         equation, {"psi": psi}, variables, {"alpha": (0.3, 0.9), "g": (0.3, 0.9)}, params

@@ -1,6 +1,6 @@
 """Scalars, vectors and tensors, held as NumPy arrays of SymPy expressions, and their algebra."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .functions import FUNCTIONS, bounded, built, is_complex
 from .limits import check_shape
+from .syntax import split_entry
 
 Tensor = NDArray[Any]
 
@@ -31,6 +32,19 @@ def scalar(value: sympy.Expr) -> Tensor:
 
 def each(function: Callable[[sympy.Expr], sympy.Expr], a: Tensor) -> Tensor:
     return build(a.shape, lambda *index: function(a[index]))
+
+
+def gathered(entries: Mapping[str, Any]) -> dict[str, Tensor]:
+    """The values of entries such as `K[0, 1]`, put together under the names of their parameters."""
+    groups: dict[str, dict[tuple[int, ...], Any]] = {}
+    for entry, value in entries.items():
+        name, index = split_entry(entry) if "[" in entry else (entry, ())
+        groups.setdefault(name, {})[index] = value
+
+    def tensor(group: Mapping[tuple[int, ...], Any]) -> Tensor:
+        return build(tuple(last + 1 for last in max(group)), lambda *index: group[index])
+
+    return {name: tensor(group) for name, group in groups.items()}
 
 
 def describe(a: Tensor) -> str:
@@ -139,12 +153,16 @@ def trace(a: Tensor) -> Tensor:
 
 
 def det(a: Tensor) -> Tensor:
-    return scalar(_minors("det", a)(*[tuple(range(len(a)))] * 2))
+    minor = _minors("det", a)
+    indices = tuple(range(len(a)))
+    return scalar(minor(indices, indices))
 
 
 def inv(a: Tensor) -> Tensor:
-    minor, indices = _minors("inv", a), tuple(range(len(a)))
-    if (determinant := minor(indices, indices)).is_Number and determinant.is_zero:
+    minor = _minors("inv", a)
+    indices = tuple(range(len(a)))
+    determinant = minor(indices, indices)
+    if determinant.is_Number and determinant.is_zero:
         raise ValueError("the tensor has no inverse: its determinant is 0")
     scale = bounded(1 / determinant)
     return build(

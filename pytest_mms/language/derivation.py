@@ -8,17 +8,14 @@ import sympy
 
 from . import algebra
 from .algebra import Tensor
-from .calculus import Calculus, symbol
-from .derivative import Differentiator
+from .calculus import Calculus, Meridian, in_plane, is_axisymmetric, symbol
+from .derivative import Differentiator, find_jump
 from .expressions import Expressions
-from .formula import Formula, formula, terms
+from .formula import Statement, formula, reach, terms
 from .functions import ANYTHING, NONSMOOTH
-from .meridian import Meridian, in_plane, is_axisymmetric
-from .scope import Scope
-from .smoothness import find_jump
-from .statement import Statement, reach
+from .limits import symbolic_work
+from .scope import Formula, Scope
 from .syntax import signature
-from .work import limited_work
 
 _T = TypeVar("_T")
 
@@ -42,15 +39,15 @@ class Derivation:
         self._scopes: dict[bool, Scope] = {}
         self._axisymmetric = is_axisymmetric(statement.coordinates, statement.variables)
 
-        with limited_work():
+        with symbolic_work():
             self.planar, blank = self._checked(self._check_all, planar=False)
         summands = (term.formula for each in self.terms.values() for term in each)
         written = [*self.formulas.values(), *summands]
         self.names = frozenset(reach(written, self.definitions))
         called = (each.functions for each in (*written, *self.definitions.values()))
         self.kinks = sorted(NONSMOOTH & frozenset().union(*called) - blank.operators.keys())
-        if self.kinks or blank.tally.suspect:
-            _ = self.exact, self.source  # too rough or too large is reported where it is written
+        if self.kinks:
+            _ = self.exact, self.source  # a solution that is too rough is refused at once
 
     @property
     def scope(self) -> Scope:
@@ -88,14 +85,14 @@ class Derivation:
 
     def value(self, given: Formula) -> Tensor:
         """Any formula in the problem's names."""
-        with limited_work():
+        with symbolic_work():
             scope = self._real(self._checked(given.evaluate, self.planar)[0])
             return self._results(scope, [given.evaluate(scope)])[0]
 
     def gradient(self, u: Tensor, size: int) -> Tensor:
         """The gradient whose last index fits a normal with `size` components."""
         planar = self.planar or (self._axisymmetric and size == 2 and 3 not in u.shape)
-        with limited_work():
+        with symbolic_work():
             calculus = self._real(planar).calculus
             gradient = calculus.grad(u)
         if size != len(calculus.axes):
@@ -116,7 +113,7 @@ class Derivation:
     def _once(self, key: Any, work: Callable[[], _T]) -> _T:
         """Not cached_property, whose own lock could deadlock with that of all symbolic work."""
         if key not in self._known:
-            with limited_work():
+            with symbolic_work():
                 if key not in self._known:  # unless another thread was at it
                     self._known[key] = work()
         result: _T = self._known[key]

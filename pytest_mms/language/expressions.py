@@ -13,7 +13,7 @@ from .algebra import Tensor
 from .calculus import symbol
 
 # How the names of the hidden parameters of a perturbed problem begin.
-DIAL = "_mms_"
+HIDDEN = "_mms_"
 NORMAL = "normal_"  # and the name of an axis: a variable of boundary data whose normal is left open
 # The variables that begin at zero, so that a limit there has one side.
 _ONE_SIDED = {"cartesian": (), "spherical": ("r", "theta")}

@@ -1,10 +1,10 @@
-"""Formulas in every form that a user can give: text, SymPy, numbers and lists of these."""
+"""A problem as it was written down: its formulas in every form, its terms and its statement."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Number
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import sympy
@@ -12,29 +12,18 @@ from sympy.core.function import AppliedUndef
 
 from . import algebra
 from .algebra import Tensor, scalar
-from .entries import split_entry
 from .functions import parts
 from .limits import Sizes, check_nested
-from .scope import Scope
-from .syntax import canonical
+from .scope import Formula, Scope
+from .syntax import canonical, signature, split_entry
 from .text import TextFormula
 from .walks import rewritten
 
-_MAX_GIVEN = 100_000  # nodes in a SymPy expression: it is printed, for the digest among others
+Names = str | Sequence[str]
+Pairs = tuple[tuple[str, Any], ...]
+
+_MAX_GIVEN = 100_000  # nodes of a SymPy expression written out, as reports and the digest need it
 _NOT_WORKED_OUT = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Limit)
-
-
-class Formula(Protocol):
-    @property
-    def text(self) -> str: ...
-
-    @property
-    def names(self) -> frozenset[str]: ...
-
-    @property
-    def functions(self) -> frozenset[str]: ...
-
-    def evaluate(self, scope: Scope) -> Tensor: ...
 
 
 @dataclass(frozen=True)
@@ -58,8 +47,7 @@ class SympyFormula:
 
     def evaluate(self, scope: Scope) -> Tensor:
         def rule(node: Any, value: Callable[[Any], sympy.Expr]) -> sympy.Expr | None:
-            with scope.tally.apart():
-                tensor = _special(node, scope, lambda arg: scalar(value(arg)))
+            tensor = _special(node, scope, lambda arg: scalar(value(arg)))
             return None if tensor is None else algebra.as_scalar(node.func.__name__, tensor)
 
         result = rewritten(self.expr, rule)
@@ -128,8 +116,11 @@ def frozen(given: Any) -> Any:
     if isinstance(given, list | tuple):
         check_nested(given)
         return tuple(map(frozen, given))
-    if isinstance(given, sympy.Expr | sympy.Eq):
-        Sizes(_MAX_GIVEN).check(given)
+    if isinstance(given, sympy.Expr | sympy.Eq) and Sizes().measure(given)[0] > _MAX_GIVEN:
+        raise ValueError(
+            f"the expression is too large: written out, the limit is {_MAX_GIVEN:,} symbols and "
+            "operations. Name its shared parts with define="
+        )
     if isinstance(given, str | sympy.Expr | sympy.Eq):
         return given
     if isinstance(given, Number) and not isinstance(given, bool):
@@ -146,8 +137,8 @@ def formula(source: Any) -> Formula:
 
 
 @dataclass(frozen=True)
-class Term:
-    """A top-level summand of an equation."""
+class WrittenTerm:
+    """A top-level summand of an equation, on the side where it was written."""
 
     formula: Formula
     on_right: bool
@@ -158,7 +149,7 @@ class Term:
         return algebra.negate(value) if self.on_right else value
 
 
-def terms(source: Any) -> tuple[Term, ...]:
+def terms(source: Any) -> tuple[WrittenTerm, ...]:
     sides: list[list[Formula]]
     if isinstance(source, str):
         texts = TextFormula.of(source).sides()
@@ -172,5 +163,44 @@ def terms(source: Any) -> tuple[Term, ...]:
             for side in exprs
         ]
     return tuple(
-        Term(summand, on_right=bool(i)) for i, side in enumerate(sides) for summand in side
+        WrittenTerm(summand, on_right=bool(i)) for i, side in enumerate(sides) for summand in side
     )
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Everything that decides the symbolic work. Hashable, so that equal problems share it."""
+
+    equations: Pairs
+    solutions: Pairs
+    definitions: Pairs  # an operator is under a key like "bracket(f, g)"
+    variables: tuple[str, ...]
+    coordinates: str
+    params: tuple[tuple[str, bool], ...]  # each name, and whether it is real
+
+
+def variable_names(variables: Names) -> tuple[str, ...]:
+    split = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+    names = tuple(canonical(str(name)) for name in split)
+    if len(set(names)) < len(names):
+        raise ValueError(f"a variable is repeated in {variables!r}")
+    return names
+
+
+def kinds(params: Mapping[str, complex]) -> tuple[tuple[str, bool], ...]:
+    """The `params` of a Statement with these values."""
+    return tuple((name, not isinstance(value, complex)) for name, value in params.items())
+
+
+def reach(formulas: Iterable[Formula], defined: Mapping[str, Formula]) -> set[str]:
+    """The names that formulas mention, directly or through definitions and operators."""
+    bodies = {signature(key)[0]: (signature(key)[1], body) for key, body in defined.items()}
+    operators = {name for name, (arguments, _) in bodies.items() if arguments}
+    names: set[str] = set()
+    pending: list[tuple[tuple[str, ...], Formula]] = [((), formula) for formula in formulas]
+    while pending:
+        arguments, formula = pending.pop()
+        fresh = (formula.names | formula.functions & operators) - {*arguments} - names
+        names |= fresh
+        pending += [bodies[name] for name in fresh if name in bodies]
+    return names

@@ -9,19 +9,16 @@ import sympy
 
 from .._names import unknown
 from . import algebra
-from .algebra import Tensor, scalar
+from .algebra import Tensor, gathered, scalar
 from .calculus import GREEK, Calculus, symbol
-from .entries import gathered
 from .functions import ANYTHING, CONSTANTS, FUNCTIONS, apply
-from .limits import Cost, Sizes, Tally
+from .limits import MAX_DERIVATIVE, MAX_EXPANSIONS, Sizes
 from .syntax import signature
 from .walks import substituted
-from .work import spend
 
 _ALGEBRA = ("dot", "cross", "outer", "inner", "norm", "transpose", "sym", "trace", "det", "inv")
-_ORDERS = {"grad": 1, "div": 1, "curl": 1, "laplacian": 2, "advect": 1, "identity": 0}
-CALLABLE = ("diff", "subs", "Piecewise", *_ALGEBRA, *_ORDERS, *FUNCTIONS)
-_EXPANSION = 1000  # steps that the use of an operator counts as, so that few can be in a chain
+_CALCULUS = ("grad", "div", "curl", "laplacian", "advect", "identity")
+CALLABLE = ("diff", "subs", "Piecewise", *_ALGEBRA, *_CALCULUS, *FUNCTIONS)
 _HINTS = {
     "e": " Euler's number is exp(1).",
     "E": " Euler's number is exp(1).",
@@ -29,24 +26,37 @@ _HINTS = {
 }
 
 
-class Evaluable(Protocol):
+class Formula(Protocol):
+    """What the user wrote for one value: text, SymPy, a number, or a list of these."""
+
     @property
-    def names(self) -> frozenset[str]: ...
+    def text(self) -> str: ...
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The names that it uses as values."""
+
+    @property
+    def functions(self) -> frozenset[str]:
+        """The names that it calls."""
 
     def evaluate(self, scope: "Scope") -> Tensor: ...
 
 
 class Scope:
+    """Gives formulas their values, and works out each definition once."""
+
     def __init__(
         self,
         variables: tuple[str, ...],
         symbols: Mapping[str, sympy.Expr],
-        formulas: Mapping[str, Evaluable],
+        formulas: Mapping[str, Formula],
         calculus: Calculus,
     ) -> None:
         """`formulas` are by name or, for the user's operators, by a key like "bracket(f, g)"."""
-        self.variables, self.calculus = variables, calculus
-        self.tally, self.sizes = Tally(), Sizes()
+        self.variables = variables
+        self.calculus = calculus
+        self.sizes = Sizes()
         self._formulas = {key: body for key, body in formulas.items() if "(" not in key}
         self.operators = {
             signature(key)[0]: (signature(key)[1], body)
@@ -54,30 +64,29 @@ class Scope:
             if key not in self._formulas
         }
         self._values = gathered(symbols)
-        self._costs: dict[str, Cost] = {}
-        # The definitions that are being worked out, each with the values of its arguments.
-        self._pending: list[tuple[str, Mapping[str, tuple[Tensor, Cost]]]] = []
+        self._pending: list[str] = []  # the definitions being worked out, the innermost last
+        self._arguments: Mapping[str, Tensor] = {}  # of the innermost
+        self._expansions = 0
 
     def lookup(self, name: str) -> Tensor:
-        with self.tally.apart():
-            if self._pending and name in (arguments := self._pending[-1][1]):
-                value, self.tally.cost = arguments[name]
-                return value
-            if name not in self._values:
-                self._values[name] = self._resolve(name)
-                self._costs[name] = self.tally.cost
-            self.tally.cost = self._costs.get(name, Cost(size=1))
-            return self._values[name]
+        if name in self._arguments:
+            return self._arguments[name]
+        if name not in self._values:
+            self._values[name] = self._resolve(name)
+        return self._values[name]
 
     @contextmanager
-    def _inside(self, name: str, arguments: Mapping[str, tuple[Tensor, Cost]]) -> Iterator[None]:
-        if name in (names := [name for name, _ in self._pending]):
-            raise ValueError(f"circular definition: {' -> '.join([*names, name])}")
-        self._pending.append((name, arguments))
+    def _inside(self, name: str, arguments: Mapping[str, Tensor]) -> Iterator[None]:
+        if name in self._pending:
+            raise ValueError(f"circular definition: {' -> '.join([*self._pending, name])}")
+        outer = self._arguments
+        self._arguments = arguments
+        self._pending.append(name)
         try:
             yield
         finally:
             self._pending.pop()
+            self._arguments = outer
 
     def _resolve(self, name: str) -> Tensor:
         if name in self._formulas:
@@ -94,8 +103,8 @@ class Scope:
 
     def variable(self, operator: str, name: str) -> sympy.Symbol:
         """The variable of that name, or the one that was passed as the argument of that name."""
-        if self._pending and name in (arguments := self._pending[-1][1]):
-            passed = [x for x in self.variables if self._values[x] is arguments[name][0]]
+        if name in self._arguments:
+            passed = [x for x in self.variables if self._values[x] is self._arguments[name]]
             if not passed:
                 raise ValueError(f"{operator} needs a variable, and the argument {name} is not one")
             return symbol(passed[0])
@@ -108,7 +117,10 @@ class Scope:
 
     def diff(self, value: Tensor, name: str, count: int = 1) -> Tensor:
         variable = self.variable("diff", name)
-        self.tally.differentiate(count)
+        if not 0 <= count <= MAX_DERIVATIVE:
+            raise ValueError(
+                f"the order of a derivative must be between 0 and the limit of {MAX_DERIVATIVE}"
+            )
         for _ in range(count):
             value = self.calculus.diff(value, variable)
         return value
@@ -122,7 +134,8 @@ class Scope:
             if ANYTHING in (expr, *at.values()):
                 return ANYTHING
             try:
-                if (result := substituted(expr, at)) is sympy.nan:
+                result = substituted(expr, at)
+                if result is sympy.nan:
                     raise ValueError("it is undefined")
             except ValueError as error:
                 raise ValueError(
@@ -150,7 +163,7 @@ class Scope:
 
     def check_callable(self, name: str) -> None:
         bound = name in self._formulas or (name in self._values and name not in CONSTANTS)
-        if bound or (self._pending and name in self._pending[-1][1]):
+        if bound or name in self._arguments:
             raise ValueError(f"{name} is not a function here: write {name} alone, or {name}*(...)")
         if name not in CALLABLE and name not in self.operators:
             raise ValueError(unknown("function", name, [*self.operators, *CALLABLE]))
@@ -165,16 +178,20 @@ class Scope:
         _check_count(name, len(inspect.signature(operator).parameters), args)
         if name in _ALGEBRA:
             return self.calculus.combine(operator, *args)
-        self.tally.differentiate(_ORDERS[name])
         return operator(*args)
 
     def expand(self, name: str, args: list[Tensor]) -> Tensor:
-        """One of the user's operators. The tally holds the cost of the arguments."""
+        """One of the user's operators."""
         names, body = self.operators[name]
         _check_count(name, len(names), args)
-        spend(_EXPANSION)
-        cost, self.tally.cost = self.tally.cost, Cost()
-        with self._inside(name, {x: (arg, cost) for x, arg in zip(names, args, strict=True)}):
+        # In a chain of operators that each use the next one twice, the work doubles with each link.
+        nested = any(pending in self.operators for pending in self._pending)
+        self._expansions = self._expansions + 1 if nested else 0
+        if self._expansions > MAX_EXPANSIONS:
+            raise ValueError(
+                f"the operators in define use each other too often: the limit is {MAX_EXPANSIONS}"
+            )
+        with self._inside(name, dict(zip(names, args, strict=True))):
             return body.evaluate(self)
 
 

@@ -1,4 +1,4 @@
-"""Text to a Python syntax tree that remembers where each part was written. Nothing is run."""
+"""The spelling of names, and text as a syntax tree that knows where each part was written."""
 
 import ast
 import re
@@ -42,6 +42,19 @@ def signature(key: str) -> tuple[str, tuple[str, ...]]:
     return canonical(match[1]), arguments
 
 
+def entry_name(name: str, index: tuple[int, ...]) -> str:
+    """A vector or tensor parameter is held as one scalar for each entry, named like `K[0, 1]`."""
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def split_entry(entry: str) -> tuple[str, tuple[int, ...]]:
+    """The name and the index in `K[0, 1]` or `K[0][1]`. A plain name has the empty index."""
+    match = re.fullmatch(r"([^\[]+)((?:\[ *[0-9]+ *(?:, *[0-9]+ *)*\])+)", entry)
+    if match is None:
+        return canonical(entry), ()
+    return canonical(match[1]), tuple(map(int, re.findall("[0-9]+", match[2])))
+
+
 @dataclass(frozen=True)
 class Parsed:
     text: str
@@ -56,6 +69,7 @@ class Parsed:
 
 
 def parse(text: str) -> Parsed:
+    """Read the text with Python's parser. It is never run."""
     if len(text) > MAX_LENGTH:
         raise ValueError(
             f"the text has {len(text)} characters, too long for the limit of {MAX_LENGTH}: "
@@ -81,7 +95,8 @@ def parse(text: str) -> Parsed:
 
 def _translate(text: str) -> tuple[str, list[str], dict[int, int], dict[int, int]]:
     """One line of ASCII Python. Names become n0, n1, ... so that `lambda` is only a name."""
-    code, position = "", 0
+    code = ""
+    position = 0
     names: list[str] = []
     starts: dict[int, int] = {}
     ends: dict[int, int] = {}
@@ -140,7 +155,8 @@ def _too_deep() -> ValueError:
 
 def _syntax_error(text: str, position: int, problem: str) -> ValueError:
     before = text[:position].split("\n")
-    line, column = text.split("\n")[len(before) - 1], len(before[-1])
+    line = text.split("\n")[len(before) - 1]
+    column = len(before[-1])
     start = max(column - 60, 0)
     return ValueError(
         f"syntax error at line {len(before)}, column {column + 1}: {problem}\n"

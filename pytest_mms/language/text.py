@@ -33,11 +33,12 @@ class TextFormula:
     @property
     def text(self) -> str:
         written = self.parsed.written(self.node)
-        return "-" * self.negated + (f"({written})" if self.bracketed else written)
+        if self.bracketed:
+            written = f"({written})"
+        return f"-{written}" if self.negated else written
 
     @property
     def names(self) -> frozenset[str]:
-        """The names used as values, as opposed to being called."""
         called = {node.func for node in ast.walk(self.node) if isinstance(node, ast.Call)}
         nodes = ast.walk(self.node)
         return frozenset(n.id for n in nodes if isinstance(n, ast.Name) and n not in called)
@@ -70,13 +71,14 @@ class TextFormula:
 
 @dataclass(frozen=True)
 class _Reader:
+    """Evaluates the syntax tree of one text, and quotes the part at fault in an error."""
+
     parsed: Parsed
     scope: Scope
 
     def value(self, node: ast.expr) -> Tensor:
         try:
-            with self.scope.tally.apart():
-                value = self._form(node)
+            value = self._form(node)
             for entry in value.flat:
                 self.scope.sizes.check(entry)
             return value

@@ -6,16 +6,24 @@ from typing import Any
 
 from .._names import unknown
 from ..language.calculus import AXES, GREEK
-from ..language.formula import formula, frozen, terms
+from ..language.formula import (
+    Names,
+    Statement,
+    formula,
+    frozen,
+    kinds,
+    reach,
+    terms,
+    variable_names,
+)
 from ..language.functions import CONSTANTS
-from ..language.statement import Names, Statement, kinds, reach, variable_names
 from ..language.syntax import canonical, signature
-from .builders import Builder, Coefficients, trigonometric
+from .builders import Coefficients, SolutionBuilder, trigonometric
 from .parameters import flattened
 
 
 @dataclass(frozen=True)
-class Stated:
+class Arguments:
     statement: Statement
     params: dict[str, complex]
     ranges: dict[str, tuple[float, float]]
@@ -28,7 +36,7 @@ def state(
     define: Mapping[str, Any] | None,
     variables: Names | None,
     coordinates: str,
-) -> Stated:
+) -> Arguments:
     if coordinates not in AXES:
         raise ValueError(unknown("coordinate system", coordinates, AXES))
     values = _named("params", params)
@@ -55,7 +63,7 @@ def state(
         solution = {_only_unknown(mentions.values(), {*values, *named, *axes, *angles}): solution}
     new = Coefficients()
     solutions = {
-        name: frozen(value.write(name, new) if isinstance(value, Builder) else value)
+        name: frozen(value.write(name, new) if isinstance(value, SolutionBuilder) else value)
         for name, value in _named("solution", solution).items()
     }
     values = new.values | values
@@ -84,7 +92,7 @@ def state(
         coordinates,
         kinds(values),
     )
-    return Stated(statement, values, new.ranges)
+    return Arguments(statement, values, new.ranges)
 
 
 def _definitions(define: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..kernels.kernel import Array
-from ..language.entries import split_entry
+from ..language.syntax import split_entry
 from .field import Field
 from .introspection import Introspection, Term, precise
 from .problem import Problem

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from .._names import unknown
-from ..language.statement import Names, variable_names
+from ..language.formula import Names, variable_names
 from ..language.syntax import canonical
 
 _MAX_COEFFICIENTS = 2000
@@ -39,18 +39,18 @@ class Coefficients:
 
 
 @dataclass(frozen=True)
-class Builder:
+class SolutionBuilder:
     """A solution that is written out once it knows its field's name. Give it to `manufacture`."""
 
     write: Callable[[str, Coefficients], str | list[str]]
 
 
-def trigonometric(variables: Names, *, components: int | None = None) -> Builder:
+def trigonometric(variables: Names, *, components: int | None = None) -> SolutionBuilder:
     """An offset plus a product of sines, one for each variable. No derivative vanishes."""
     return mixed(**dict.fromkeys(variable_names(variables), "trigonometric"), components=components)
 
 
-def mixed(*, components: int | None = None, **kinds: str | int) -> Builder:
+def mixed(*, components: int | None = None, **kinds: str | int) -> SolutionBuilder:
     """An offset plus a product with one factor for each variable, of the kind given.
 
     A kind is "trigonometric", "exponential", "linear", "constant" or a polynomial degree.
@@ -65,15 +65,15 @@ def mixed(*, components: int | None = None, **kinds: str | int) -> Builder:
     return _with_components(write, components)
 
 
-def positive(variables: Names) -> Builder:
+def positive(variables: Names) -> SolutionBuilder:
     """A trigonometric solution that stays above 1, for densities, depths and pressures."""
     kinds: dict[str, str | int] = dict.fromkeys(variable_names(variables), "trigonometric")
-    return Builder(
+    return SolutionBuilder(
         lambda name, new: f"{new.new(f'{name}_0', 2, 3)} + {_product(name, new, kinds, (0.3, 0.9))}"
     )
 
 
-def polynomial(variables: Names, degree: int, *, components: int | None = None) -> Builder:
+def polynomial(variables: Names, degree: int, *, components: int | None = None) -> SolutionBuilder:
     """Every monomial up to that total degree."""
     names = variable_names(variables)
     if not isinstance(degree, int) or degree < 0:
@@ -89,7 +89,7 @@ def polynomial(variables: Names, degree: int, *, components: int | None = None) 
     return _with_components(write, components)
 
 
-def divergence_free(variables: Names) -> Builder:
+def divergence_free(variables: Names) -> SolutionBuilder:
     """The curl of a trigonometric potential, in two or three space variables."""
     names = variable_names(variables)
     size = len(set(names) - {"t"})
@@ -103,13 +103,15 @@ def divergence_free(variables: Names) -> Builder:
         ]
         return f"curl({parts[0]})" if size == 2 else f"curl([{', '.join(parts)}])"
 
-    return Builder(write)
+    return SolutionBuilder(write)
 
 
-def _with_components(write: Callable[[str, Coefficients], str], count: int | None) -> Builder:
+def _with_components(
+    write: Callable[[str, Coefficients], str], count: int | None
+) -> SolutionBuilder:
     if count is None:
-        return Builder(write)
-    return Builder(lambda name, new: [write(f"{name}{i}", new) for i in range(count)])
+        return SolutionBuilder(write)
+    return SolutionBuilder(lambda name, new: [write(f"{name}{i}", new) for i in range(count)])
 
 
 def _product(

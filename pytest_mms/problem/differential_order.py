@@ -5,6 +5,7 @@ from functools import lru_cache
 import sympy
 
 from ..language.derivation import Derivation
+from ..language.functions import parts
 from .problem import Problem
 
 
@@ -18,10 +19,9 @@ def _deepest(derivation: Derivation) -> int:
     depths: dict[sympy.Symbol, int] = {}
 
     def derivative(f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+        inner = max(depths.get(part, 0) for part in parts(f))
         result = sympy.Dummy(real=True)
-        depths[result] = max((depths.get(s, 0) for s in f.free_symbols), default=0) + (
-            x.name != "t"
-        )
+        depths[result] = inner if x.name == "t" else inner + 1
         return result
 
     scope = derivation.new_scope(lambda atom: atom, derivative)

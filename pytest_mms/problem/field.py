@@ -18,7 +18,7 @@ from ..kernels.precision import LOCK
 from ..kernels.singular import limits
 from ..language.algebra import Tensor, each, to_sympy
 from ..language.calculus import symbol
-from ..language.expressions import DIAL, Expressions
+from ..language.expressions import HIDDEN, Expressions
 from ..language.walks import substituted
 from .calling import matched, numbers, with_normal
 
@@ -119,7 +119,7 @@ class Field:
         """The entries in the free variables and the problem's own parameters, and nothing else."""
         given = {symbol(name): x for name, x in self._fixed.items() if not np.ndim(x)}
         pairs = zip(self._expressions.params, self._values, strict=True)
-        given |= {param: value for param, value in pairs if param.name.startswith(DIAL)}
+        given |= {param: value for param, value in pairs if param.name.startswith(HIDDEN)}
         if not given:
             return dict(self._expressions.entries)
         with LOCK:

@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 
 from ..export import code
 from ..language.algebra import Tensor
-from ..language.entries import entry_name, split_entry
-from ..language.formula import formula
-from ..language.hints import hints
-from ..language.statement import Statement, reach
+from ..language.formula import Statement, formula, reach
+from ..language.syntax import entry_name, split_entry
 from . import parameters
 from .field import Field
+from .hints import hints
 from .problem import Problem
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._names import unknown
-from ..language.algebra import Tensor, describe
-from ..language.entries import entry_name, gathered, split_entry
+from ..language.algebra import Tensor, describe, gathered
 from ..language.limits import check_nested
+from ..language.syntax import entry_name, split_entry
 
 
 def flattened(params: Mapping[str, Any]) -> dict[str, complex]:

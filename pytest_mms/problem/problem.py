@@ -7,12 +7,11 @@ from typing import Any
 
 from .._names import unknown
 from ..export import code as export
+from ..language.algebra import gathered
 from ..language.derivation import Derivation
-from ..language.entries import gathered
 from ..language.expressions import Expressions
-from ..language.formula import formula, frozen
-from ..language.statement import Names, Statement, kinds
-from ..language.work import limited_work
+from ..language.formula import Names, Statement, formula, frozen, kinds
+from ..language.limits import symbolic_work
 from . import boundary, parameters
 from .arguments import state
 from .field import Field
@@ -40,7 +39,7 @@ def manufacture(
     sub-expressions. `variables` sets the argument order of every function of the problem.
     """
     try:
-        with limited_work():
+        with symbolic_work():
             stated = state(equation, solution, params, define, variables, coordinates)
         return Problem(Derivation(stated.statement, stated.params), stated.params, stated.ranges)
     except ValueError as error:
@@ -86,7 +85,7 @@ class Problem:
 
     def field(self, expression: Any) -> Field:
         """Any expression of the problem's names, such as "k*grad(T)" or "diff(u, t)"."""
-        with limited_work():
+        with symbolic_work():
             source, derivation = frozen(expression), self._derivation
         name = source if isinstance(source, str) else "value"
         return self._field(

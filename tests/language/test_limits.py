@@ -1,16 +1,14 @@
 """Short text that would grow without bound is refused, and real problems are not."""
 
-import cProfile
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 
-import mpmath
 import numpy as np
 import pytest
 import sympy
 from pytest_mms import catalog, manufacture, solutions
-from pytest_mms.language import limits, work
+from pytest_mms.language import limits
+from pytest_mms.problem.differential_order import differential_order
 
 x, y, a = sympy.symbols("x y a")
 WAVY = "exp(sin(x*y))"
@@ -26,18 +24,15 @@ def chain(count, link, start="x + y"):
     return {"a0": start, **links, "last": f"a{count}"}
 
 
+OPERATORS = {"f0(a)": "a + 1", **{f"f{i + 1}(a)": f"f{i}(f{i}(a))" for i in range(20)}}
 EXPLOSIVE = {
-    "gradients": (nested(16, "grad(A)"), {}, "rank 8 and 10,000 entries"),
-    "outer": ("u*last", chain(5, "outer(A, A)", "[x, y]"), "rank 8"),
-    "lists": ("u*last", chain(30, "[A, A]"), "rank 8"),
-    "nested diff": (nested(3, "diff(A, x, 12)"), {}, "limit of 12"),
-    "mixed diff": ("diff(u, x, 12, y, 12)", {}, "limit of 12"),
-    "diff through names": ("last", chain(7, "laplacian(A)", "u"), "limit of 12"),
-    "diff through arguments": ("D(D(u))", {"D(f)": "diff(f, x, 7)"}, "limit of 12"),
-    "shared parts": ("u*last", chain(20, "sin(A) + cos(A)"), "limit is 5,000,000"),
-    "their derivative": ("diff(u*last, x, 2)", chain(16, "sin(A) + cos(A)"), "limit is 5,000,000"),
-    "subs": ("u*last", chain(30, "subs(A, x, A)", "sin(x) + x"), "limit is 5,000,000"),
+    "outer": ("u*last", chain(5, "outer(A, A)", "[x, y]"), "10,000 entries"),
+    "lists": ("u*last", chain(30, "[A, A]"), "10,000 entries"),
+    "rank": ("u*last", chain(40, "[A]"), "rank 32"),
+    "diff": ("diff(u, x, 13)", {}, "limit of 12"),
+    "subs": ("u*last", chain(30, "subs(A, x, A)", "sin(x) + x"), "too deeply"),
     "depth": ("u*last", chain(300, "sin(A)"), "too deeply"),
+    "operators": ("f20(u)", OPERATORS, "use each other too often"),
     "numbers in subs": ("u*subs(gamma(x), x, 10^9)", {}, "too large"),
     "Bessel": ("u*besselk(10^3, 10^3)", {}, "limit is 100"),
     "inverse": ("u*inv(outer(a, a))", {"a": "[x, x, x, x, x, x, x]"}, "limit of 6"),
@@ -53,14 +48,39 @@ def test_refused(case):
         manufacture("u", WAVY, define=define).field(text)
 
 
-def test_a_chain_is_refused_where_it_is_written():
-    define = chain(20, "sin(A) + cos(A)")
-    with pytest.raises(ValueError, match="too large"):
-        manufacture("diff(u, x)", "last", define=define)
-    problem = manufacture("diff(u, x)", "x*y", define=define)
-    with pytest.raises(ValueError, match="too large"):
-        problem.with_solution("last")
-    assert problem.field("a0")(1, 2) == 3
+@pytest.mark.parametrize("text", ["diff(u, x, 12, y, 12)", "last"])
+def test_a_result_that_grows_too_large_is_refused_and_leaves_the_problem_whole(monkeypatch, text):
+    monkeypatch.setattr(limits, "MAX_SIZE", 300)
+    problem = manufacture("u", WAVY, define=chain(30, "subs(A, x, 2*x + 1)*subs(A, x, x/3)"))
+    for _ in range(2):
+        with pytest.raises(ValueError, match="too large: the limit is 300 operands"):
+            problem.field(text)
+    assert problem.field("diff(u, x)")(0, 2) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "define", "factor"),
+    [
+        ("diff(u, x, 8, y, 8)", {}, 2**8),
+        (nested(3, "diff(A, y, 12)"), {}, 2**36),
+        ("last", chain(20, "laplacian(A)", "u"), 5**20),
+        (nested(9, "grad(A)") + str([1] * 9), {}, 2**9),
+    ],
+    ids=["mixed", "nested", "through names", "rank 9"],
+)
+def test_high_derivatives_that_stay_small(text, define, factor):
+    problem = manufacture(text, "exp(x + 2*y)", define=define)
+    assert problem.source(0.3, 0.4) == pytest.approx(factor * np.exp(1.1))
+
+
+@pytest.mark.parametrize(("count", "link"), [(30, "sin(A) + cos(A)"), (70, "sin(A + 1)")])
+def test_a_chain_of_definitions_is_never_written_out(count, link):
+    problem = manufacture("diff(u, x)", "last", define=chain(count, link))
+    step = sympy.lambdify(sympy.Symbol("A"), link)
+    expected = reduce(lambda value, _: step(value), range(count), 0.7 + 1e-30j)  # a complex step
+    assert problem.exact(0.3, 0.4) == pytest.approx(expected.real)
+    assert problem.source(0.3, 0.4) == pytest.approx(expected.imag * 1e30, rel=1e-9, abs=0)
+    assert differential_order(problem) == 1
 
 
 @pytest.mark.parametrize(
@@ -68,7 +88,7 @@ def test_a_chain_is_refused_where_it_is_written():
     [
         lambda: reduce(lambda e, _: sympy.sin(e) + y * e, range(30), x),
         lambda: reduce(lambda e, _: [e, e], range(40), x),
-        lambda: sympy.Derivative(sympy.sin(x * y), (x, 12), (y, 12)),
+        lambda: sympy.Derivative(sympy.sin(x * y), (x, 13)),
         lambda: sympy.Pow(9, 10**9, evaluate=False),
         lambda: sympy.factorial(a),
         lambda: solutions.polynomial("x y z", 1000),
@@ -95,26 +115,6 @@ def test_a_long_constant_is_worked_out():
     assert problem.exact(1) == pytest.approx(expected, rel=1e-14)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_STEPS", 100_000), ("MAX_SECONDS", 0.1)])
-@pytest.mark.parametrize("text", ["f20(u)", "diff(tan(u)/sqrt(x + y), x, 6, y, 6)"])
-def test_work_is_limited(monkeypatch, limit, value, text):
-    operators = {"f0(a)": "a + 1", **{f"f{i + 1}(a)": f"f{i}(f{i}(a))" for i in range(20)}}
-    problem = manufacture("u", WAVY, define=operators)
-    monkeypatch.setattr(work, limit, value)
-    with pytest.raises(ValueError, match="too much work"):
-        problem.field(text)
-    monkeypatch.undo()
-    assert (sys.getprofile(), mpmath.mp.prec) == (None, 53)
-    assert problem.field("f2(u)")(0, 0) == 5
-
-
-def test_a_profiler_keeps_its_hook():
-    with cProfile.Profile() as profile:
-        manufacture("diff(u, x)", "x^2").source(1)
-        sorted([])
-    assert any("sorted" in str(entry.code) for entry in profile.getstats())
-
-
 def test_threads_share_one_derivation():
     problem = catalog.euler(2)
     with ThreadPoolExecutor(4) as pool:
@@ -129,9 +129,10 @@ def test_latex_of_a_large_problem():
         problem.code("latex")
 
 
+@pytest.mark.slow
 def test_a_heavy_real_problem_stays_well_inside(monkeypatch):
     """Menter's SST model in three dimensions, compressible and with Sutherland's law."""
-    monkeypatch.setattr(work, "MAX_STEPS", work.MAX_STEPS // 4)
+    monkeypatch.setattr(limits, "MAX_SIZE", limits.MAX_SIZE // 10)
     define = {
         "mu": "(p/rho)^1.5/(p/rho + 0.4)",
         "blend(a, b)": "F1*a + (1 - F1)*b",
@@ -153,5 +154,4 @@ def test_a_heavy_real_problem_stays_well_inside(monkeypatch):
     problem = manufacture(
         equations, {**fields, "U": solutions.divergence_free("x y z t")}, define=define
     )
-    assert limits.Sizes().measure(problem.source["w"].expr)[0] < limits.MAX_SIZE / 10
     assert np.isfinite(problem.source["w"](0.3, 0.4, 0.5, 0.6))

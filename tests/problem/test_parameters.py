@@ -51,7 +51,7 @@ def test_params_are_arrays_that_cannot_be_changed():
         problem.params["K"][0, 0] = 1
 
 
-def test_anatomy_lists_entries():
+def test_introspection_lists_entries():
     introspection = Introspection(problem)
     assert [*introspection.numbers] == [
         "K[0, 0]",

@@ -1,4 +1,4 @@
-"""Turning a multiplier gives what stating the changed problem would."""
+"""Setting a multiplier gives what stating the changed problem would."""
 
 import pickle
 
@@ -9,7 +9,7 @@ from pytest_mms import catalog, manufacture
 from pytest_mms.problem.blindspots import generic_points
 from pytest_mms.problem.perturbed.data import DataPerturbation
 from pytest_mms.problem.perturbed.perturbation import Perturbation, asked, parts, perturbed, truth
-from pytest_mms.problem.perturbed.solution import SolutionPerturbation, bends
+from pytest_mms.problem.perturbed.solution import SolutionPerturbation, increments
 
 x, k = sympy.symbols("x k")
 u = sympy.Function("u")(x)
@@ -69,7 +69,7 @@ def test_a_weight_changes_the_operator_and_not_the_solution(kind, text, stated):
         ),
     ],
 )
-def test_the_graph_with_all_dials_is_the_problem_itself_at_rest(make):
+def test_the_graph_with_all_multipliers_is_the_problem_itself_at_rest(make):
     problem = make()
     problem._derivation.compilers.add("jax")
     rest = perturbed(problem, Perturbation())
@@ -82,15 +82,21 @@ def test_the_graph_with_all_dials_is_the_problem_itself_at_rest(make):
 def test_a_second_solution_has_no_divergence_if_the_first_has_none(dim):
     flow = catalog.stokes(dim)
     other = perturbed(
-        flow, Perturbation(solution=SolutionPerturbation(bends=bends(flow, generic_points(flow))))
+        flow,
+        Perturbation(
+            solution=SolutionPerturbation(increments=increments(flow, generic_points(flow)))
+        ),
     )
     assert np.abs(values(other.source["mass"], flow)).max() < 1e-12
     assert np.abs(values(other.exact["U"], flow) - values(flow.exact["U"], flow)).max() > 0.1
 
 
-def test_a_warp_changes_only_what_the_solver_is_handed():
-    problem, warp = nested(), DataPerturbation(factor=2, shifts={"t": 0.1}, window={"x": (0.5, 9)})
-    changed = perturbed(problem, Perturbation(data={"exact": warp}))
+def test_a_data_perturbation_changes_only_what_the_solver_is_handed():
+    problem, change = (
+        nested(),
+        DataPerturbation(factor=2, shifts={"t": 0.1}, window={"x": (0.5, 9)}),
+    )
+    changed = perturbed(problem, Perturbation(data={"exact": change}))
     assert changed.exact(0.2, 1, 1) == pytest.approx(problem.exact(0.2, 1, 1))
     assert changed.exact(0.7, 1, 1) == pytest.approx(2 * problem.exact(0.7, 1, 1.1))
     assert changed.initial(0.7, 1) == truth(changed).exact(0.7, 1, 0) == problem.initial(0.7, 1)

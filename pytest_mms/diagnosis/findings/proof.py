@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...problem.perturbed.solution import SolutionPerturbation, bends
+from ...problem.perturbed.solution import SolutionPerturbation, increments
 from ...study.ladder import Verdicts
 from ...study.results.measure import Measurement
 from .case import FEW, Case, restored
@@ -68,7 +68,7 @@ def holds_elsewhere(case: Case, suspect: Suspect, d: float) -> bool:
     """Whether the correction, or one that is alike, also works for another solution."""
     in_data = suspect.kind in ("boundary", "initial", "data")
     other = SolutionPerturbation(
-        _RESCALE if in_data else 1.0, bends=bends(case.problem, case.points)
+        _RESCALE if in_data else 1.0, increments=increments(case.problem, case.points)
     )
     refinement = case.h[-1] / case.h[-2]
 

@@ -7,15 +7,12 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 
 from ...language import algebra
-from ...language.algebra import Tensor, to_sympy
+from ...language.algebra import Tensor, gathered, to_sympy
 from ...language.calculus import Calculus, symbol
 from ...language.derivation import Derivation
-from ...language.entries import gathered, split_entry
-from ...language.formula import Formula
-from ...language.limits import Sizes
-from ...language.scope import Scope
-from ...language.syntax import signature
-from ...language.work import limited_work
+from ...language.limits import Sizes, symbolic_work
+from ...language.scope import Formula, Scope
+from ...language.syntax import signature, split_entry
 from .unit import Exported
 
 _MAX_SIZE = 200_000  # nodes: TeX's memory ends long before, and SymPy's printer takes minutes after
@@ -60,7 +57,7 @@ def equations_in_latex(derivation: Derivation) -> str:
 
 
 def _stated(derivation: Derivation, formula: Formula, arguments: tuple[str, ...] = ()) -> str:
-    with limited_work():
+    with symbolic_work():
         value = formula.evaluate(_Notation(derivation, arguments))
     return _tensor(value)
 

@@ -8,12 +8,12 @@ import sympy
 
 from ...language import algebra
 from ...language.calculus import symbol
-from ...language.expressions import DIAL, Expressions
+from ...language.expressions import HIDDEN, Expressions
 from ...language.walks import substituted
 
 FAR = 1e30  # stands for infinity, which not every language can write or single precision hold
 
-_warped: WeakKeyDictionary[Expressions, dict[bool, Expressions]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Expressions, dict[bool, Expressions]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,18 @@ class DataPerturbation:
         return multipliers
 
 
-def warped(expressions: Expressions, windowed: bool) -> Expressions:
+def with_data_multipliers(expressions: Expressions, windowed: bool) -> Expressions:
     """The expressions with the multipliers of a DataPerturbation.
 
     A window makes a tensor grid no cheaper than
     scattered points, so it is left out where it is not wanted."""
-    known = _warped.setdefault(expressions, {})
+    known = _known.setdefault(expressions, {})
     if windowed not in known:
-        known[windowed] = _with_dials(expressions, windowed)
+        known[windowed] = _multiplied(expressions, windowed)
     return known[windowed]
 
 
-def _with_dials(expressions: Expressions, windowed: bool) -> Expressions:
+def _multiplied(expressions: Expressions, windowed: bool) -> Expressions:
     def multiplier(what: str, k: int) -> sympy.Symbol:
         return symbol(_name(what, k))
 
@@ -72,4 +72,4 @@ def _with_dials(expressions: Expressions, windowed: bool) -> Expressions:
 
 
 def _name(what: str, k: int) -> str:
-    return f"{DIAL}{what}{k}"
+    return f"{HIDDEN}{what}{k}"

@@ -12,10 +12,9 @@ from ...language import algebra
 from ...language.algebra import Tensor
 from ...language.calculus import symbol
 from ...language.derivation import Derivation
-from ...language.entries import split_entry
-from ...language.expressions import DIAL
-from ...language.statement import Statement, reach
-from ...language.syntax import Parsed, chain, parse, signature
+from ...language.expressions import HIDDEN
+from ...language.formula import Statement, reach
+from ...language.syntax import Parsed, chain, parse, signature, split_entry
 
 
 class Part(NamedTuple):
@@ -31,7 +30,7 @@ def outer_parts(derivation: Derivation) -> list[Part]:
     parts: list[Part] = []
     for name, terms in derivation.terms.items():
         for term, share in zip(terms, derivation.shares[name], strict=True):
-            parts.append(whole := Part(f"{DIAL}{len(parts)}", "term", term.formula.text, name))
+            parts.append(whole := Part(f"{HIDDEN}{len(parts)}", "term", term.formula.text, name))
             for i in range(len(share) if share.ndim == 1 < share.size else 0):
                 parts.append(
                     whole._replace(
@@ -54,7 +53,7 @@ def weighted_source(derivation: Derivation, parts: list[Part]) -> dict[str, Tens
     return {name: algebra.add(terms) for name, terms in weighted.items()}
 
 
-def with_inner_dials(derivation: Derivation) -> tuple[Statement, list[Part]]:
+def with_inner_multipliers(derivation: Derivation) -> tuple[Statement, list[Part]]:
     """The statement with a multiplier on each parameter and on each summand below the top level.
 
     Only what the equations use is changed, and the caller must put the solutions out of its reach.
@@ -79,7 +78,7 @@ class _Writer:
     multipliers: dict[str, str] = field(default_factory=dict)  # by scalar parameter
 
     def add(self, kind: str, text: str, place: str) -> str:
-        self.parts.append(Part(f"{DIAL}inner{len(self.parts)}", kind, text, place))
+        self.parts.append(Part(f"{HIDDEN}inner{len(self.parts)}", kind, text, place))
         return self.parts[-1].multiplier
 
     def source(self, source: Any, place: str, is_equation: bool) -> Any:

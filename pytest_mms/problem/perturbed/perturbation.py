@@ -16,14 +16,13 @@ from ...export import code
 from ...language.calculus import symbol
 from ...language.derivation import Derivation
 from ...language.expressions import Expressions
-from ...language.formula import formula, frozen
-from ...language.statement import reach
+from ...language.formula import formula, frozen, reach
 from ..field import Field
 from ..introspection import Introspection
 from ..problem import Problem
-from .data import DataPerturbation, warped
-from .parts import Part, outer_parts, weighted_source, with_inner_dials
-from .solution import Form, SolutionPerturbation, varied
+from .data import DataPerturbation, with_data_multipliers
+from .parts import Part, outer_parts, weighted_source, with_inner_multipliers
+from .solution import Form, SolutionPerturbation, with_solution_multipliers
 
 EVERYTHING = "*"  # as a key of `Perturbation.data`
 
@@ -42,14 +41,14 @@ class Perturbation:
 
 
 def perturbed(problem: Problem, perturbation: Perturbation) -> Problem:
-    return _Altered(problem._derivation, problem._values, problem._ranges, perturbation)
+    return _Perturbed(problem._derivation, problem._values, problem._ranges, perturbation)
 
 
 def truth(problem: Problem) -> Problem:
     """What the result for a perturbed problem is measured against."""
-    if not isinstance(problem, _Altered):
+    if not isinstance(problem, _Perturbed):
         return problem
-    perturbation = problem._alteration
+    perturbation = problem._perturbation
     late = (
         {EVERYTHING: DataPerturbation(shifts={"t": perturbation.lateness})}
         if perturbation.lateness
@@ -60,7 +59,7 @@ def truth(problem: Problem) -> Problem:
 
 def asked(problem: Problem) -> frozenset[str]:
     """What has been taken from the problem, as in "source", "neumann([1])" or "params k"."""
-    return frozenset(problem._asked if isinstance(problem, _Altered) else ())
+    return frozenset(problem._asked if isinstance(problem, _Perturbed) else ())
 
 
 def parts(problem: Problem, *, inner: bool) -> list[Part]:
@@ -87,13 +86,13 @@ def _graph(problem: Problem, inner: bool, form: Form | None) -> _Graph:
     known = _graphs.setdefault(base, {})
     if (inner, form) not in known:
         outer = [part for part in outer_parts(base) if inner or part.kind == "term"]
-        statement, nested = with_inner_dials(base) if inner else (base.statement, [])
+        statement, nested = with_inner_multipliers(base) if inner else (base.statement, [])
         derivation = None
         if inner or form:
             multipliers = {
                 part.multiplier: 1.0 for part in nested
             } | SolutionPerturbation().multipliers(problem._fields)
-            solution = varied(Problem(base, problem._values, {}), form)
+            solution = with_solution_multipliers(Problem(base, problem._values, {}), form)
             statement = dataclasses.replace(
                 statement,
                 solutions=tuple((name, frozen(u)) for name, u in solution.items()),
@@ -109,13 +108,13 @@ def _graph(problem: Problem, inner: bool, form: Form | None) -> _Graph:
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class _Altered(Problem):
-    _alteration: Perturbation
+class _Perturbed(Problem):
+    _perturbation: Perturbation
     _asked: set[str] = dataclasses.field(default_factory=set)
 
     @cached_property
     def params(self) -> Mapping[str, Any]:
-        shown = Introspection(self).params_with(self._alteration.params)
+        shown = Introspection(self).params_with(self._perturbation.params)
         return _Watched(shown, self._asked)
 
     @cached_property
@@ -147,7 +146,7 @@ class _Altered(Problem):
         return dataclasses.replace(self._inner._exported(), source=self.source._tensors)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return perturbed, (self._plain, self._alteration)
+        return perturbed, (self._plain, self._perturbation)
 
     @cached_property
     def _plain(self) -> Problem:
@@ -160,38 +159,42 @@ class _Altered(Problem):
     @cached_property
     def _graph(self) -> _Graph:
         if self._compiled:
-            return _graph(self, True, Form(frozen=True, bent=True))
+            return _graph(self, True, Form(steady=True, incremented=True))
         terms = {part.multiplier for part in parts(self, inner=False)}
         return _graph(
-            self, not terms.issuperset(self._alteration.weights), self._alteration.solution.form
+            self, not terms.issuperset(self._perturbation.weights), self._perturbation.solution.form
         )
 
     @cached_property
-    def _dials(self) -> dict[str, complex]:
+    def _multipliers(self) -> dict[str, complex]:
         weights = {part.multiplier: 1.0 for part in self._graph.parts} | dict(
-            self._alteration.weights
+            self._perturbation.weights
         )
-        return {**self._values, **weights, **self._alteration.solution.multipliers(self._fields)}
+        return {**self._values, **weights, **self._perturbation.solution.multipliers(self._fields)}
 
     @cached_property
     def _inner(self) -> Problem:
         """The problem with the multipliers of its operator and solution as parameters."""
         derivation = self._graph.derivation or self._derivation
-        return Problem(derivation, {p.name: self._dials[p.name] for p in derivation.params}, {})
+        return Problem(
+            derivation, {p.name: self._multipliers[p.name] for p in derivation.params}, {}
+        )
 
     def _bound(self, expressions: Expressions) -> Field:
-        return Field(expressions, [self._dials[param.name] for param in expressions.params])
+        return Field(expressions, [self._multipliers[param.name] for param in expressions.params])
 
     def _handed(self, name: str, data: Field) -> Field:
         self._asked.add(name)
-        warps = self._alteration.data
-        if not (warp := warps.get(name) or warps.get(EVERYTHING)) and not self._compiled:
+        changes = self._perturbation.data
+        if not (change := changes.get(name) or changes.get(EVERYTHING)) and not self._compiled:
             return data
         if (name, data) not in self._made:
-            plain, warp = data._expressions, warp or DataPerturbation()
+            plain, change = data._expressions, change or DataPerturbation()
             windowed = plain is self._inner.exact._expressions
-            values = [*data._values, *warp.multipliers(plain).values()]
-            self._made[name, data] = Field(warped(plain, windowed), values, data._fixed)
+            values = [*data._values, *change.multipliers(plain).values()]
+            self._made[name, data] = Field(
+                with_data_multipliers(plain, windowed), values, data._fixed
+            )
         return self._made[name, data]
 
 

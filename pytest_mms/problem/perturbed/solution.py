@@ -11,74 +11,77 @@ from ...kernels.kernel import Array
 from ...language import algebra
 from ...language.algebra import Tensor
 from ...language.calculus import symbol
-from ...language.expressions import DIAL
+from ...language.expressions import HIDDEN
 from ...language.formula import formula
 from ...language.walks import substituted
 from ..blindspots import vanishes
 from ..problem import Problem
 
-_SCALE, _LEVEL, _PACE, _MOMENT = (f"{DIAL}{x}" for x in ("scale", "level", "pace", "moment"))
-_BEND = 0.5  # of a field's size: enough to change its shape, and little enough to keep it solvable
+_SCALE, _LEVEL, _PACE, _MOMENT = (f"{HIDDEN}{x}" for x in ("scale", "level", "pace", "moment"))
+# As a share of a field's size: enough to change its shape, and little enough to keep it solvable.
+_INCREMENT = 0.5
 
 
 class Form(NamedTuple):
-    """Which pieces a varied solution has. Those that are not needed would only cost time."""
+    """Which pieces a perturbed solution has. Those that are not needed would only cost time."""
 
-    frozen: bool
-    bent: bool
+    steady: bool
+    incremented: bool
 
 
 @dataclass(frozen=True)
 class SolutionPerturbation:
-    """The solution scale*u + level + bend*w, with w as in `_increments`."""
+    """The solution scale*u + level + increment*w, with w as in `_shapes`."""
 
     scale: float = 1.0
     level: float = 0.0
     moment: float | None = None  # u is taken at this time, whatever t is
-    bends: Mapping[str, float] = field(default_factory=dict)  # by field
+    increments: Mapping[str, float] = field(default_factory=dict)  # by field
 
     @property
     def form(self) -> Form | None:
         return (
             None
             if self == SolutionPerturbation()
-            else Form(self.moment is not None, bool(self.bends))
+            else Form(self.moment is not None, bool(self.increments))
         )
 
     def multipliers(self, fields: tuple[str, ...]) -> dict[str, float]:
         pace = {_PACE: float(self.moment is None), _MOMENT: self.moment or 0.0}
-        bends = {_bend(name): self.bends.get(name, 0.0) for name in fields}
-        return {_SCALE: self.scale, _LEVEL: self.level, **pace, **bends}
+        increments = {_increment(name): self.increments.get(name, 0.0) for name in fields}
+        return {_SCALE: self.scale, _LEVEL: self.level, **pace, **increments}
 
 
-def varied(problem: Problem, form: Form | None) -> dict[str, Tensor]:
+def with_solution_multipliers(problem: Problem, form: Form | None) -> dict[str, Tensor]:
     """The solution, with the multipliers of a SolutionPerturbation."""
     solution, t = dict(problem._derivation.exact.entries), symbol("t")
     if form is None:
         return solution
-    increments = _increments(problem) if form.bent else {}
+    shapes = _shapes(problem) if form.incremented else {}
     clock = {t: symbol(_PACE) * t + symbol(_MOMENT)} if "t" in problem.variables else {}
 
     def entry(u: sympy.Expr) -> sympy.Expr:
-        return symbol(_SCALE) * (substituted(u, clock) if form.frozen else u) + symbol(_LEVEL)
+        return symbol(_SCALE) * (substituted(u, clock) if form.steady else u) + symbol(_LEVEL)
 
     for name, u in solution.items():
         solution[name] = algebra.each(entry, u)
-        if name in increments:
-            bend = algebra.outer(algebra.scalar(symbol(_bend(name))), increments[name])
-            solution[name] = algebra.add([solution[name], bend])
+        if name in shapes:
+            increment = algebra.outer(algebra.scalar(symbol(_increment(name))), shapes[name])
+            solution[name] = algebra.add([solution[name], increment])
     return solution
 
 
-def bends(problem: Problem, points: Array) -> dict[str, float]:
+def increments(problem: Problem, points: Array) -> dict[str, float]:
     """Those that make a clearly different solution, for one that lives around these points."""
     return {
-        name: _BEND * _size(problem.exact[name](*points)) / (_size(problem.field(w)(*points)) or 1)
-        for name, w in _increments(problem).items()
+        name: _INCREMENT
+        * _size(problem.exact[name](*points))
+        / (_size(problem.field(w)(*points)) or 1)
+        for name, w in _shapes(problem).items()
     }
 
 
-def _increments(problem: Problem) -> dict[str, Tensor]:
+def _shapes(problem: Problem) -> dict[str, Tensor]:
     """t u^3, which keeps the initial data, periodicity, and boundary data that are zero.
 
     A solver may count on a field having no divergence. Such a field gets a curl of the same sort,
@@ -105,8 +108,8 @@ def _curl(problem: Problem, name: str) -> Tensor | None:
     )
 
 
-def _bend(name: str) -> str:
-    return f"{DIAL}bend_{name}"
+def _increment(name: str) -> str:
+    return f"{HIDDEN}increment_{name}"
 
 
 def _size(values: Array) -> float:

@@ -8,7 +8,7 @@ from ...kernels.kernel import Array
 from ..blindspots import SMALL, term_sizes
 from ..introspection import Introspection
 from ..problem import Problem
-from .parts import with_inner_dials
+from .parts import with_inner_multipliers
 from .perturbation import Perturbation, parts, perturbed
 
 _STEP = 0.25  # any will do where the source is linear in a multiplier
@@ -25,7 +25,7 @@ class Summand(NamedTuple):
 def small_summands(problem: Problem, points: Array) -> list[Summand]:
     """Only a small one can hide in a term whose errors the study would catch."""
     introspection = Introspection(problem)
-    if not any(part.kind == "summand" for part in with_inner_dials(problem._derivation)[1]):
+    if not any(part.kind == "summand" for part in with_inner_multipliers(problem._derivation)[1]):
         return []
     _, largest = term_sizes(problem, points)
 

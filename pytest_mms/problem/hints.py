@@ -2,11 +2,11 @@
 
 import sympy
 
-from .algebra import Tensor, build
-from .derivation import Derivation
-from .formula import Term
-from .scope import Scope
-from .work import limited_work
+from ..language.algebra import Tensor, build
+from ..language.derivation import Derivation
+from ..language.formula import WrittenTerm
+from ..language.limits import symbolic_work
+from ..language.scope import Scope
 
 _CONVECTION = (
     "`{}` contracts a vector with the first index of a gradient. grad(U)[i, j] is dU_i/dx_j, so "
@@ -15,14 +15,14 @@ _CONVECTION = (
 
 
 def hints(derivation: Derivation) -> list[str]:
-    def misread(term: Term) -> bool:
+    def misread(term: WrittenTerm) -> bool:
         scope = derivation.new_scope(lambda x: x, lambda f, x: _unknown(), kind=_Spy)
         assert isinstance(scope, _Spy)
         scope.gradients = []
         term.evaluate(scope)
         return scope.misread
 
-    with limited_work():
+    with symbolic_work():
         texts = [t.formula.text for each in derivation.terms.values() for t in each if misread(t)]
     return [_CONVECTION.format(text) for text in dict.fromkeys(texts)]
 
