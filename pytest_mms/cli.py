@@ -21,7 +21,7 @@ pytest-mms source "diff(u,t) - k*laplacian(u)" "exp(-t)*sin(x)" --param k=0.5 --
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args(_shielded(sys.argv[1:] if argv is None else argv))
+    args = _parser().parse_args(_protect_minus_signs(sys.argv[1:] if argv is None else argv))
     try:
         status: int = args.run(args)
     except (ValueError, TypeError, OSError, ImportError) as error:
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _shielded(argv: Sequence[str]) -> list[str]:
+def _protect_minus_signs(argv: Sequence[str]) -> list[str]:
     """A leading blank keeps argparse from taking "-laplacian(u)" for an option."""
     if list(argv[:1]) != ["source"]:
         return list(argv)
@@ -47,9 +47,18 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("pytest-mms"))
     commands = parser.add_subparsers(required=True, metavar="{check,source}")
 
-    check = commands.add_parser(
-        "check", help="judge a table of errors", description=_CHECK, allow_abbrev=False
+    _add_check(
+        commands.add_parser(
+            "check", help="judge a table of errors", description=_CHECK, allow_abbrev=False
+        )
     )
+    _add_source(
+        commands.add_parser("source", help="derive a source term as code", description=_SOURCE)
+    )
+    return parser
+
+
+def _add_check(check: argparse.ArgumentParser) -> None:
     check.set_defaults(run=_check)
     flag = check.add_argument
     flag("file", nargs="?", default="-", help="the table (default: standard input)")
@@ -92,7 +101,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     flag("--plot", type=Path, metavar="PATH", help="also save a plot (.png, .svg or .pdf)")
 
-    source = commands.add_parser("source", help="derive a source term as code", description=_SOURCE)
+
+def _add_source(source: argparse.ArgumentParser) -> None:
     source.set_defaults(run=_source)
     flag = source.add_argument
     flag("equation", help='the operator without its source; for a system, "name: ...; name: ..."')
@@ -125,7 +135,6 @@ def _parser() -> argparse.ArgumentParser:
         help="cartesian (default), polar, cylindrical or spherical",
     )
     flag("--prefix", help='for the generated names, in place of "mms"')
-    return parser
 
 
 def _check(args: argparse.Namespace) -> int:
@@ -133,7 +142,7 @@ def _check(args: argparse.Namespace) -> int:
     from .report import plot
     from .study.settings import Settings
     from .tables.reader import read_tables
-    from .tables.resolution import Choice
+    from .tables.resolution import ResolutionFlags
     from .tables.table import TableError
 
     if args.plot:
@@ -147,21 +156,19 @@ def _check(args: argparse.Namespace) -> int:
     settings = Settings(
         order=order, tol=args.tol, strict=args.strict, scale=args.scale, floor=args.floor
     )
-    choice = Choice(args.h, args.n, args.dim, args.ratio)
+    flags = ResolutionFlags(args.h, args.n, args.dim, args.ratio)
     data = sys.stdin.buffer.read() if args.file == "-" else Path(args.file).read_bytes()
     try:
         table, notes = pick_table(read_tables(data), args.table)
-        studies = check_table(table, settings, choice, args.error, args.dtype, notes)
+        studies = check_table(table, settings, flags, args.error, args.dtype, notes)
     except TableError as error:
-        raise TableError(
-            f"{'standard input' if args.file == '-' else args.file}: {error}"
-        ) from None
+        where = "standard input" if args.file == "-" else args.file
+        raise TableError(f"{where}: {error}") from None
     print(*studies, sep="\n\n")
     if args.plot:
         figure = plot.blank_figure()
-        for study, axes in zip(
-            studies, figure.subplots(len(studies), squeeze=False).flat, strict=True
-        ):
+        panels = figure.subplots(len(studies), squeeze=False).flat
+        for study, axes in zip(studies, panels, strict=True):
             study.plot(axes)
         figure.set_figheight(figure.get_figheight() * len(studies))
         figure.savefig(args.plot, dpi=150)

@@ -11,38 +11,43 @@ from ..study.study import Study
 from ..tables import names
 from ..tables.columns import error_columns, is_index, matching
 from ..tables.digits import rounding
-from ..tables.reader import clarity
-from ..tables.resolution import Choice, levels, resolution
+from ..tables.reader import study_score
+from ..tables.resolution import ResolutionFlags, levels, resolution
 from ..tables.table import Table, TableError
 from .measured import table_study
 
-_LISTED = 4  # of the lines or tables that were left out
+_LISTED = 4  # A note names at most this many of the lines or tables that were left out.
 
 
 def pick_table(tables: Sequence[Table], number: int | None) -> tuple[Table, list[str]]:
     """The table of that number, or else the first that looks most like a study; and notes."""
-    runs = [_runs(table) for table in tables]
-    every = [run for group in runs for run in group]
-    spans = [f"{i} ({_span(table)})" for i, table in enumerate(every, 1)]
+    groups = [_split_at_restarts(table) for table in tables]
+    every = [table for group in groups for table in group]
+    titles = [f"{i} ({_span(table)})" for i, table in enumerate(every, 1)]
     if number is None:
-        chosen = max(runs, key=lambda group: (clarity(group[0]), len(group[0].lines) > 2))
-        number = next(i for i, table in enumerate(every, 1) if table is chosen[0])
-        if chosen[1:]:
+        best = max(groups, key=lambda group: (study_score(group[0]), len(group[0].lines) > 2))
+        number = next(i for i, table in enumerate(every, 1) if table is best[0])
+        if len(best) > 1:
             raise TableError(
-                f"the levels start again on line {chosen[1].lines[0]}, so there are several "
-                f"studies. Pick one with --table: {_listed(spans[number - 1 :][: len(chosen)])}"
+                f"the levels start again on line {best[1].lines[0]}, so there are several "
+                f"studies. Pick one with --table: {_listed(titles[number - 1 :][: len(best)])}"
             )
     elif not 0 < number <= len(every):
-        raise TableError(f"there is no table {number}; the tables are {_listed(spans)}")
-    table, own = every[number - 1], spans.pop(number - 1)
-    notes = [f"this is table {own}; not judged, but see --table: {_listed(spans)}"] * bool(spans)
-    return table, notes + [f"not read: {_listed(table.unread)}"] * bool(table.unread)
+        raise TableError(f"there is no table {number}; the tables are {_listed(titles)}")
+    table = every[number - 1]
+    title = titles.pop(number - 1)
+    notes = []
+    if titles:
+        notes.append(f"this is table {title}; not judged, but see --table: {_listed(titles)}")
+    if table.unread:
+        notes.append(f"not read: {_listed(table.unread)}")
+    return table, notes
 
 
 def check_table(
     table: Table,
     settings: Settings,
-    choice: Choice,
+    flags: ResolutionFlags,
     errors: Sequence[str] = (),
     dtype: str = "float64",
     notes: Sequence[str] = (),
@@ -51,34 +56,32 @@ def check_table(
     if table.broken:
         raise TableError(table.broken)
     orders = _orders(table, settings.order) if isinstance(settings.order, Mapping) else {}
-    column, is_count = resolution(table, choice)
+    column, is_count = resolution(table, flags)
     chosen = error_columns(table, errors or list(orders), [column or ""], "--error")
     groups: dict[tuple[str | None, int, int], list[str]] = {}
     for name in chosen:
-        groups.setdefault((_own(table, column, name), *_extent(table, name, chosen)), []).append(
-            name
-        )
+        start, stop = _filled_rows(table, name, chosen)
+        groups.setdefault((_own_resolution(table, column, name), start, stop), []).append(name)
     if extra := orders.keys() - set(chosen):
         raise TableError(f"--order names {min(extra)!r}, which --error leaves out")
     studies: list[Study] = []
     for (own, start, stop), group in groups.items():
         part = table.rows(start, stop)
-        found = levels(part, own, is_count, choice)
-        if own and not (is_count or choice.size or choice.ratio):
+        found = levels(part, own, is_count, flags)
+        if own and not (is_count or flags.size or flags.ratio):
             _check_sizes(part, own, group)
         said = [found.note, f"taken for errors: {', '.join(group)}"]
         if part.lines != table.lines:
             said.append(f"they have values only on {_span(part)}")
         if len(studies) == len(groups) - 1:
             said += [*_unused(table, [column, *chosen]), *notes]
-        order = (
-            {name: orders[name] for name in group if name in orders} if orders else settings.order
-        )
+        if orders:
+            settings = replace(settings, order={x: orders[x] for x in group if x in orders})
         studies.append(
             table_study(
                 found.h,
                 {name: part[name] for name in group},
-                replace(settings, order=order),
+                settings,
                 dtype,
                 found.labels,
                 said,
@@ -89,41 +92,40 @@ def check_table(
 
 
 def _orders(table: Table, given: Mapping[str, float]) -> dict[str, float]:
-    """By column. Of two names that find a column, the one that finds fewer others wins."""
+    """The expected order of each column. If two names find one, the more specific wins."""
     found = sorted(((matching(table, x), p) for x, p in given.items()), key=lambda x: -len(x[0]))
     orders = {name: order for columns, order in found for name in columns}
     return {name: orders[name] for name in table.columns if name in orders}
 
 
-def _runs(table: Table) -> list[Table]:
+def _split_at_restarts(table: Table) -> list[Table]:
     """The table, cut wherever its levels start again, as they do for each degree or method."""
     for name, values in table.columns.items():
         if names.is_resolution(name):
             starts = np.flatnonzero(values == values[0]).tolist()
             cuts = list(pairwise([*starts, len(values)]))
-            if starts[1:] and all(stop - start > 1 for start, stop in cuts):
+            if len(starts) > 1 and all(stop - start > 1 for start, stop in cuts):
                 return [table.rows(*cut) for cut in cuts]
     return [table]
 
 
-def _own(table: Table, column: str | None, error: str) -> str | None:
+def _own_resolution(table: Table, column: str | None, error: str) -> str | None:
     """Where both are lists, the second error goes with the second count."""
     own = column and names.stem(column) + error.removeprefix(names.stem(error))
     return own if own in table.columns else column
 
 
-def _extent(table: Table, name: str, chosen: Sequence[str]) -> tuple[int, int]:
+def _filled_rows(table: Table, name: str, chosen: Sequence[str]) -> tuple[int, int]:
     """The rows from a column's first value to its last, if another error fills the rest."""
-    blanks = {
-        x: set(table.blanks[x]) for x in table.columns if x in chosen or names.is_error_itself(x)
-    }
+    blanks = {x: set(table.blanks[x]) for x in table.columns if x in chosen or names.is_error(x)}
     filled = [i for i, at in enumerate(table.lines) if at not in blanks[name]]
     if len(filled) < 3 or set.intersection(*blanks.values()):
-        return 0, len(table.lines)  # so that an empty cell is reported
+        return 0, len(table.lines)  # The gap is then reported.
     return filled[0], filled[-1] + 1
 
 
 def _check_sizes(table: Table, column: str, errors: Sequence[str]) -> None:
+    """Refuse a column that is named as a size but seems to hold counts."""
     sizes = table[column]
     growing = np.all(sizes % 1 == 0) and np.all(np.diff(sizes) > 0)
     if growing and (is_index(table, column) or all(table[x][-1] < table[x][0] for x in errors)):
@@ -134,15 +136,12 @@ def _check_sizes(table: Table, column: str, errors: Sequence[str]) -> None:
 
 
 def _unused(table: Table, used: Sequence[str | None]) -> list[str]:
+    left = [name for name in table.columns if name not in used and not names.is_resolution(name)]
     kinds = {
-        "taken for rates": [x for x in table.columns if x not in used and names.is_rate(x)],
-        "not judged": [
-            x
-            for x in table.columns
-            if x not in used and not (names.is_rate(x) or names.is_resolution(x))
-        ],
+        "taken for rates": [name for name in left if names.is_rate(name)],
+        "not judged": [name for name in left if not names.is_rate(name)],
     }
-    return [f"{what}: {', '.join(columns)}" for what, columns in kinds.items() if columns]
+    return [f"{kind}: {', '.join(columns)}" for kind, columns in kinds.items() if columns]
 
 
 def _span(table: Table) -> str:
@@ -151,5 +150,5 @@ def _span(table: Table) -> str:
 
 
 def _listed(items: Sequence[str]) -> str:
-    more = f", and {len(items) - _LISTED} more" * (len(items) > _LISTED)
-    return ", ".join(items[:_LISTED]) + more
+    shown = ", ".join(items[:_LISTED])
+    return f"{shown}, and {len(items) - _LISTED} more" if len(items) > _LISTED else shown

@@ -1,4 +1,4 @@
-"""A program as a solver."""
+"""`command`, which makes a solver of a program."""
 
 import os
 import re
@@ -28,7 +28,22 @@ _BY_LEVEL = re.compile(r"\{(?:level|index)\b.*[/\\]")  # in the name of a direct
 
 
 class CommandError(RuntimeError):
-    """A solver program failed, timed out, or left no result that can be read."""
+    """A solver program failed, timed out, or left no result that can be read.
+
+    The message has the command line, the end of the program's output, and the directory in which
+    it ran, which is kept.
+
+    Examples
+    --------
+    >>> import sys
+    >>> from pytest_mms import CommandError, command
+    >>> solver = command([sys.executable, "-c", "raise SystemExit(3)"])
+    >>> try:
+    ...     solver(8)
+    ... except CommandError as error:
+    ...     print(str(error).splitlines()[0])
+    the solver exited with status 3
+    """
 
 
 CommandError.__module__ = "pytest_mms"  # tracebacks show the name that users import
@@ -48,19 +63,55 @@ def command(
     env: Mapping[str, str] | None = None,
     base: PathLike | None = None,
 ) -> Callable[..., Any]:
-    """A solver that runs a program, with no shell, in a fresh directory for each level.
+    """Make a solver that runs a program, with no shell, in a fresh directory for each level.
 
-    args: a list that may hold {level}, {index} and {a_parameter}, or a function of
-        (problem, level) that returns the list.
-    output: the table or .npz file that the program writes; by default its standard output.
-    errors: the columns that hold errors, where their names do not show it.
-    parse: reads the result instead, given the path of that file.
-    inputs: files to write first, each from a template: its text, or the Path of a file. Beside the
-        placeholders above it may hold {exact}, {source}, {initial}, {=any expression} and {code}.
-    language: of those, by name or as a table of function names: {"base": "c", "Abs": "abs"}.
-    delimiters: what marks a placeholder in the templates, if the program needs braces for itself.
-    copy: files or directories that the program expects to find where it runs.
-    base: where relative paths start; by default the current directory.
+    Parameters
+    ----------
+    args : list or callable
+        The command line, which may hold ``{level}``, ``{index}`` and ``{a_parameter}``; or a
+        function of ``(problem, level)`` that returns it.
+    output : path, optional
+        The table or ``.npz`` file that the program writes; by default its standard output. It
+        holds errors, or point values in columns named as the variables and fields.
+    errors : str or list of str, optional
+        The columns that hold errors, where their names do not show it.
+    parse : callable, optional
+        Gets the `Path` of the output, and returns what a solver would.
+    inputs : dict, optional
+        Files to write first, each from a template: its text, or the `Path` of a file. A template
+        may also hold ``{exact}``, ``{source}``, ``{initial}``, ``{=an expression}`` and ``{code}``.
+    copy : list of paths, optional
+        Files or directories that the program expects to find where it runs.
+    language : str or dict, default "c"
+        The language of the expressions in templates: a name, or a table of function names such
+        as ``{"base": "c", "Abs": "abs"}``.
+    delimiters : pair of str, default ("{", "}")
+        What marks a placeholder in templates, if the program needs braces for itself.
+    timeout : float, optional
+        The seconds that each level may take.
+    env : dict, optional
+        Further environment variables.
+    base : path, optional
+        Where relative paths start; by default the current directory.
+
+    Returns
+    -------
+    callable
+        A solver for any assertion. It raises `CommandError` if a run fails.
+
+    Examples
+    --------
+    >>> import sys
+    >>> from pytest_mms import assert_converges, command
+    >>> midpoint_rule = '''
+    ... n = {level}
+    ... integral = sum(((i + 0.5) / n) ** 2 for i in range(n)) / n
+    ... print("error:", abs(integral - 1 / 3))
+    ... '''
+    >>> solver = command([sys.executable, "job.py"], inputs={"job.py": midpoint_rule})
+    >>> study = assert_converges(solver, order=2, levels=[8, 16, 32])
+    >>> round(study.order, 2)
+    2.0
     """
     if isinstance(args, str | bytes | os.PathLike) or not (callable(args) or len(args)):
         raise TypeError(
@@ -74,22 +125,24 @@ def command(
     root = Path(base or "").absolute()
     copied = [copy] if isinstance(copy, str | os.PathLike) else copy
     return _Command(
-        args if callable(args) else tuple(args),
-        None if output is None else os.fspath(output),
-        (errors,) if isinstance(errors, str) else tuple(errors),
-        parse,
-        {name: t if isinstance(t, str) else root / t for name, t in (inputs or {}).items()},
-        tuple(root / path for path in copied),
-        language if isinstance(language, str) else dict(language),
-        (delimiters[0], delimiters[1]),
-        timeout,
-        dict(env or {}),
-        root,
+        args=args if callable(args) else tuple(args),
+        output=None if output is None else os.fspath(output),
+        errors=(errors,) if isinstance(errors, str) else tuple(errors),
+        parse=parse,
+        inputs={name: x if isinstance(x, str) else root / x for name, x in (inputs or {}).items()},
+        copy=tuple(root / path for path in copied),
+        language=language if isinstance(language, str) else dict(language),
+        delimiters=(delimiters[0], delimiters[1]),
+        timeout=timeout,
+        env=dict(env or {}),
+        base=root,
     )
 
 
 @dataclass(frozen=True)
 class _Command:
+    """The solver is an object, not a closure, so that a process pool can pickle it."""
+
     args: Arguments
     output: str | None
     errors: tuple[str, ...]
@@ -107,14 +160,13 @@ class _Command:
         problem, level = given if len(given) == 2 else (None, *given)
         fill = Placeholders(problem, level, level_index.get(), self.language).fill
         inputs = {}
-        for name, t in self.inputs.items():
-            text = t if isinstance(t, str) else t.read_text(encoding="utf-8-sig")
+        for name, template in self.inputs.items():
+            text = template if isinstance(template, str) else template.read_text("utf-8-sig")
             inputs[fill(name)] = fill(text, self.delimiters, name)
-        listed = (
-            self.args(problem, level)
-            if callable(self.args)
-            else [fill(a) if isinstance(a, str) else a for a in self.args]
-        )
+        if callable(self.args):
+            listed = self.args(problem, level)
+        else:
+            listed = [fill(arg) if isinstance(arg, str) else arg for arg in self.args]
         if isinstance(listed, str):
             raise TypeError(f"the args function must return a list, got {listed!r}")
         files = RunFiles(self.base, fill(self.output or process.STDOUT), inputs, self.copy)
@@ -122,7 +174,7 @@ class _Command:
         directory = files.prepared(by_level=bool(_BY_LEVEL.search(self.output or "")))
         try:
             failure = process.run(args, directory, self.env, self.timeout)
-        except BaseException:  # an interruption, so no report will name the directory
+        except BaseException:  # After an interruption, no report names the directory.
             shutil.rmtree(directory, ignore_errors=True)
             raise
         if failure is None and not (directory / files.output).exists():
@@ -130,20 +182,20 @@ class _Command:
         if failure:
             raise CommandError(_report(failure, args, directory))
         try:
-            path = directory / files.output
-            result = self.parse(path) if self.parse else self._read(path, problem)
+            result = self._read(directory / files.output, problem)
         except Exception as error:
             where = files.output if self.output else "its standard output"
             failure = f"left a result that cannot be read, in {where}: {error}"
             if not self.parse and "parse=" not in failure:
                 failure += ". For a form of your own, give parse="
-            raise CommandError(_report(failure, args, directory)) from (
-                error if self.parse else None
-            )
+            cause = error if self.parse else None  # Only the user's own traceback helps.
+            raise CommandError(_report(failure, args, directory)) from cause
         shutil.rmtree(directory, ignore_errors=True)
         return result
 
     def _read(self, path: Path, problem: Any) -> Any:
+        if self.parse:
+            return self.parse(path)
         if path.suffix.lower() != ".npz":
             table = read_table(path.read_bytes(), self.errors)
             return solver_result(table, problem, self.errors)

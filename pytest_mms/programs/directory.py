@@ -12,7 +12,7 @@ from ..tables.cells import number
 
 __tracebackhide__ = True
 
-# These find their neighbours by their own path, so they stay where they are.
+# Scripts find the files beside them by their own path, so they are never copied.
 _SCRIPTS = (".py", ".jl", ".m", ".r", ".sh", ".pl", ".js", ".lua", ".rb", ".jar", ".exe", ".edp")
 _LONGEST_DECK = 1_000_000  # bytes; a larger file is data
 
@@ -23,7 +23,8 @@ class RunFiles:
     def __init__(
         self, base: Path, output: str, inputs: Mapping[str, str], copy: Sequence[Path]
     ) -> None:
-        self._base, self.output = base, _inside(output)
+        self._base = base
+        self.output = _inside(output)
         self._inputs = {_inside(name): text for name, text in inputs.items()}
         self._copies = {PurePath(path.name): path for path in copy}
         self._own = {self.output, *self._inputs, *self._copies}
@@ -38,7 +39,7 @@ class RunFiles:
             if not self._is_under_base(value, program=not i):
                 located.append(arg)
             elif i and self._names_the_output(path, args):
-                self._bring(path, self.output.parent / path.name)
+                self._copy_in(path, self.output.parent / path.name)
                 located.append(f"{flag}{equals}{self.output.parent / path.name}")
             else:
                 self._outside.append(path)
@@ -66,16 +67,17 @@ class RunFiles:
         if not path.suffix or path.suffix.lower() in _SCRIPTS or path.name == self.output.name:
             return False
         told = self.output.name if self.output.stem == path.stem else self.output.stem
+        # If the arguments or the file spell the output's name, the program has it from there.
         return not any(told in text.replace(path.name, "") for text in (*args, _text(path)))
 
-    def _bring(self, path: Path, place: PurePath) -> None:
+    def _copy_in(self, path: Path, place: PurePath) -> None:
         """Copy a file in, with those beside or below it that it mentions, such as its mesh."""
         if place in self._own or place in self._copies:
             return
         self._copies[place] = path
         for word in set(re.findall(r"[\w./+-]+", _text(path))):
             if _is_inside(PurePath(word)) and os.path.isfile(path.parent / word):
-                self._bring(path.parent / word, place.parent / word)
+                self._copy_in(path.parent / word, place.parent / word)
 
     def prepared(self, *, by_level: bool) -> Path:
         """`by_level` says that a number among the output's directories is a level, not a time."""
@@ -87,7 +89,8 @@ class RunFiles:
             (directory / name).parent.mkdir(parents=True, exist_ok=True)
             if name in self._copies and name not in self._inputs:
                 path = self._copies[name]
-                (shutil.copytree if path.is_dir() else shutil.copy)(path, directory / name)
+                copy = shutil.copytree if path.is_dir() else shutil.copy
+                copy(path, directory / name)
         for name, text in self._inputs.items():
             (directory / name).write_text(text, encoding="utf-8")
         # OpenFOAM would take an empty directory 1/ for a time to start from.

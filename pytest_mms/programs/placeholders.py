@@ -4,20 +4,21 @@ import re
 import textwrap
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._names import unknown
 from ..study.results.reference import Reference, as_problem
 
-__tracebackhide__ = True
-
 if TYPE_CHECKING:
     from ..export.code import Language
 
+__tracebackhide__ = True
+
 BRACES = ("{", "}")
 _FIELDS = ("exact", "source", "initial")
+# A placeholder is name[keys] or =expression, and then perhaps :format or :language.
 _BODY = r"""(?x: (?: (?P<name>[^\W\d]\w*) (?P<keys>(?:\[\w+(?:,\ *\d+)*\])*)
                    | = (?P<expression>[^{}:\n]+?) )
                  (?: : (?P<spec>[^{}\s]*?) )? )"""
@@ -25,8 +26,18 @@ _BODY = r"""(?x: (?: (?P<name>[^\W\d]\w*) (?P<keys>(?:\[\w+(?:,\ *\d+)*\])*)
 _ESCAPED = r"\{(?P<kept>\{(?:[^\W\d](?:[^{}\s]|(?<=\d,) )*|=[^{}\n]+)\})\}"
 _IN_BRACES = rf"{_ESCAPED}|(?<!\$)\{{{_BODY}\}}"
 
-# By the suffix of a Fortran file: the longest line, and what continues one, even inside a word.
-_FORTRAN_FORMS = {r"f|for|ftn|f77": (72, "\n     &"), r"f\d\d|fpp|fypp|inc|h": (132, "&\n     &")}
+
+class _FortranForm(NamedTuple):
+    suffixes: str
+    longest_line: int
+    continuation: str  # It works even inside a word.
+    comment: str  # How a comment or a macro starts. Neither can be continued.
+
+
+_FORTRAN_FORMS = (
+    _FortranForm(r"f|for|ftn|f77", 72, "\n     &", r".*[!#]|[cC*]"),
+    _FortranForm(r"f\d\d|fpp|fypp|inc|h", 132, "&\n     &", r".*[!#]"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,26 +52,26 @@ class Placeholders:
         opening, closing = map(re.escape, delimiters)
         pattern = re.compile(_IN_BRACES if delimiters == BRACES else opening + _BODY + closing)
         suffix = PurePath(file).suffix[1:].lower()
-        form = next((x for key, x in _FORTRAN_FORMS.items() if re.fullmatch(key, suffix)), None)
-        if form is None:
-            return pattern.sub(self._replacement, template)
-        return "\n".join(self._fortran(line, pattern, *form) for line in template.split("\n"))
+        for form in _FORTRAN_FORMS:
+            if re.fullmatch(form.suffixes, suffix):
+                return "\n".join(self._fortran(x, pattern, form) for x in template.split("\n"))
+        return pattern.sub(self._replacement, template)
 
-    def _fortran(self, line: str, pattern: re.Pattern[str], longest: int, joint: str) -> str:
+    def _fortran(self, line: str, pattern: re.Pattern[str], form: _FortranForm) -> str:
         """If the line grows too long, each expression in it goes on lines of its own."""
 
         def continued(match: re.Match[str]) -> str:
             text = self._replacement(match)
-            before = line[: match.start()]  # a comment or a macro cannot be continued so
-            if re.match(
-                r".*[!#]|[cC*]" if longest == 72 else r".*[!#]", before
-            ) or not text.startswith("("):
+            if re.match(form.comment, line[: match.start()]) or not text.startswith("("):
                 return text
-            return joint.join(["", *textwrap.wrap(text, longest - 8, break_on_hyphens=False), ""])
+            pieces = textwrap.wrap(text, form.longest_line - 8, break_on_hyphens=False)
+            return form.continuation.join(["", *pieces, ""])
 
         filled = pattern.sub(self._replacement, line)
         is_fortran = any(self._base(match) == "fortran" for match in pattern.finditer(line))
-        return pattern.sub(continued, line) if is_fortran and len(filled) > longest else filled
+        if is_fortran and len(filled) > form.longest_line:
+            return pattern.sub(continued, line)
+        return filled
 
     def _base(self, match: re.Match[str]) -> str | None:
         language = match["spec"] or self.language
@@ -72,7 +83,8 @@ class Placeholders:
         problem = as_problem(self.problem)
         params = problem.params if problem else {}
         run = {"level": self.level, "index": self.index}
-        name, spec, plain = match["name"], match["spec"], [*params, *run]
+        name, spec = match["name"], match["spec"]
+        plain = [*params, *run]
         if name in plain:
             # Only the one that is named is read, since findings go by what a solver asks for.
             value = _part(run[name] if name in run else params[name], match)
@@ -80,7 +92,7 @@ class Placeholders:
                 raise _several_parts(match, [0] * np.ndim(value))
             return format(value, spec) if spec else str(value)
         if name and "," in match["keys"] and name not in _FIELDS:
-            return match[0]  # as in a C initialiser
+            return match[0]  # It is the program's own, as in a C initialiser.
         quantities = Reference(problem).quantities
         if problem is None or name not in (None, *_FIELDS, "code", *quantities):
             known = [*plain, *((*_FIELDS, "code") if problem else ())]
@@ -96,22 +108,22 @@ class Placeholders:
         return self._derived(problem, match)
 
     def _derived(self, problem: Any, match: re.Match[str]) -> str:
-        from ..problem.introspection import (  # a command with no problem needs no SymPy
-            Introspection,
-            shapes,
-        )
+        # This is imported here, so that a command with no problem needs no SymPy.
+        from ..problem.introspection import Introspection, shapes
 
-        name, language = match["name"], match["spec"] or self.language
+        name = match["name"]
+        language = match["spec"] or self.language
         if name == "code":
             return str(problem.code(language))
         try:
             whole = getattr(problem, name) if name in _FIELDS else None
             field = _part(whole or problem.field(name or match["expression"].strip()), match)
-            if (shape := shapes(field)) == [()]:
+            shape = shapes(field)
+            if shape == [()]:
                 return f"({Introspection(problem).inline(field, language)})"
         except ValueError as error:
             raise ValueError(f"in {match[0]}: {error}") from None
-        raise _several_parts(match, field.keys()[:1] if shape[1:] else [0] * len(shape[0]))
+        raise _several_parts(match, field.keys()[:1] if len(shape) > 1 else [0] * len(shape[0]))
 
 
 def _part(value: Any, match: re.Match[str]) -> Any:

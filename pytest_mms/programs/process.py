@@ -18,7 +18,8 @@ from ..study.cancellation import abandoned
 STDOUT, STDERR = "pytest-mms.stdout", "pytest-mms.stderr"
 _POLL = 0.1  # seconds between looks at whether the result is still wanted
 
-# It is told a process group, and ends that when its input closes, as it does however we die.
+# This script reads a process group's number, and ends that group when its input closes. The input
+# closes however this process dies.
 _WATCHDOG = """read group || exit; read nothing
 kill -s TERM -- "-$group" && sleep 1 && kill -s KILL -- "-$group"
 """
@@ -56,7 +57,8 @@ def run(
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Put off Ctrl-C, which in the middle of starting a program would lose track of it."""
-    handler, heard = signal.getsignal(signal.SIGINT), []
+    handler = signal.getsignal(signal.SIGINT)
+    heard = []
     if not callable(handler) or threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -83,9 +85,12 @@ def _watchdog() -> Iterator[Callable[[int], object]]:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
-    ) as dog:
-        yield lambda group: dog.stdin and dog.stdin.write(b"%d\n" % group)
-        dog.kill()  # not after an exception, which may have cut our own clean-up short
+    ) as watchdog:
+        pipe = watchdog.stdin
+        assert pipe is not None
+        yield lambda group: pipe.write(b"%d\n" % group)
+        # An exception skips this on purpose, since it may have cut our own clean-up short.
+        watchdog.kill()
 
 
 def _wait(process: "subprocess.Popen[bytes]", timeout: float) -> int | None:
@@ -103,7 +108,7 @@ def _orphaned() -> bool:
     parent = multiprocessing.parent_process()
     if parent is None or parent.pid is None:
         return False
-    if sys.platform != "win32":  # forked workers hold open the pipe that is_alive watches
+    if sys.platform != "win32":  # Forked workers hold open the pipe that is_alive watches.
         try:
             os.kill(parent.pid, 0)
         except OSError:
@@ -118,7 +123,7 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
                 ["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False
             )
     else:
-        # First politely, so that a launcher such as mpirun can end the ranks it has started.
+        # SIGTERM comes first, so that a launcher such as mpirun can end the ranks it has started.
         for sent in (signal.SIGTERM, signal.SIGKILL):
             with suppress(ProcessLookupError, PermissionError, subprocess.TimeoutExpired):
                 os.killpg(process.pid, sent)

@@ -7,6 +7,8 @@ import math
 import re
 from collections.abc import Iterator
 
+Line = tuple[int, str]  # its number, and its text
+
 # None is any run of blanks. A comma comes late because it may be a decimal mark.
 DELIMITERS = ("\t", ";", "|", "&", ",", None)
 
@@ -18,26 +20,26 @@ _BOMS = (
 )
 # A spreadsheet's #N/A, #DIV/0! or #### is a cell, not a comment.
 _COMMENT = re.compile(r"(?!#(?:[A-Z/0]{2,}[!?]?|#{2,})[;,\t])(?:#|%|!|//)+")
-_SPOILT = re.compile(r"\*{2,}|#.+|[+-]?\d\.#\w+")
+_FAILED_NUMBER = re.compile(r"\*{2,}|#.+|[+-]?\d\.#\w+")
 _TRAILING_COMMENT = re.compile(r"\s#\s.*")
 _RULE = re.compile(r"[-=+|&:_~,;`\"\s\x1a]*")
 _BLANK = re.compile(r"\s*\(?[-–—−]*\)?\s*")
 _GRID = re.compile(r"\d{1,9}(?:x\d{1,9})+")
 _POWER = re.compile(r"(1/)?([1-9]\d{0,8})(?:\^\(?([-+]?[0-2]?\d)\)?)?")
-# 1.60(-2), as older papers have it. A rate is never a whole number with a sign, nor this close.
+# Older papers write 1.60(-2). A rate in brackets has decimals, or a blank before it and no sign.
 _BRACKETED_EXPONENT = re.compile(r"(\d*[.,]\d+)(?:\s*(?=\([-+]))?\(([-+]?\d+)\)")
 # The rate that papers put after an error, or that stands alone in brackets.
 _WITH_RATE = re.compile(r"([^\s(]+)\s*\((?:[-+]?[\d.,]+|[-–—]*)\)|\(([^()]+)\)")
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+))(?:[eEdDqQ]([+-]?\d+)|([+-]\d{3}))?")
 
 
-def numbered_lines(data: bytes) -> Iterator[tuple[int, str]]:
+def numbered_lines(data: bytes) -> Iterator[Line]:
     """The lines that hold more than blanks, delimiters and rules."""
     text = io.TextIOWrapper(io.BytesIO(data), _encoding(data), errors="replace")
     start = ""
     for number, line in enumerate(text, 1):
         line = line.strip(" \n\ufeff\xa0")
-        if line.endswith("&"):  # a row of LaTeX goes on
+        if line.endswith("&"):  # A row of LaTeX continues on the next line.
             start += line
         elif start or not _RULE.fullmatch(line):
             yield number, start + line
@@ -47,6 +49,7 @@ def numbered_lines(data: bytes) -> Iterator[tuple[int, str]]:
 
 
 def is_rule(line: str) -> bool:
+    """Whether the line is empty, or only draws a border."""
     return bool(_RULE.fullmatch(line))
 
 
@@ -54,14 +57,14 @@ def _encoding(data: bytes) -> str:
     for mark, name in _BOMS:
         if data.startswith(mark):
             return name
-    if 4 * data[:200].count(0) > len(
-        data[:200]
-    ):  # UTF-16 without a mark: ASCII leaves every other byte zero
-        return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    head = data[:200]
+    if head.count(0) > len(head) / 4:  # In UTF-16, every other byte of ASCII text is zero.
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        data.isascii() or data.decode("utf-8")
+        if not data.isascii():  # This spares a large file the copy that decoding makes.
+            data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"  # digits and delimiters are the same in every Windows code page
+        return "cp1252"  # Digits and delimiters are the same in every Windows code page.
     return "utf-8"
 
 
@@ -73,7 +76,7 @@ def comment(line: str) -> str | None:
 
 def split(line: str, delimiter: str | None) -> list[str]:
     """The cells, without the empty ones at the end."""
-    if "#" in line and delimiter not in ("|", "&"):  # there it may be "# cells"
+    if "#" in line and delimiter not in ("|", "&"):  # Between bars, it may be "# cells".
         line = _TRAILING_COMMENT.sub("", line)
     if delimiter == "|":
         line = line.removeprefix("|")
@@ -82,7 +85,7 @@ def split(line: str, delimiter: str | None) -> list[str]:
         try:
             cells = next(csv.reader([spaced], delimiter=delimiter or " ", skipinitialspace=True))
         except csv.Error:
-            cells = [line]  # not a row, and reported as that
+            cells = [line]  # The caller then finds that it is not a row.
     else:
         cells = line.split(delimiter)
     while cells and not cells[-1].strip():
@@ -96,12 +99,13 @@ def is_blank(cell: str) -> bool:
 
 
 def is_grid(cell: str) -> bool:
+    """Whether it gives the cells along each side, as 16x32 does."""
     return bool(_GRID.fullmatch(cell))
 
 
-def is_figure(cell: str) -> bool:
+def is_numeric(cell: str) -> bool:
     """Whether a number was meant, though it may be Fortran's ****, or #N/A, or -1.#IND."""
-    return number(cell) is not None or bool(_SPOILT.fullmatch(cell.strip()))
+    return number(cell) is not None or bool(_FAILED_NUMBER.fullmatch(cell.strip()))
 
 
 def number(cell: str) -> float | None:

@@ -13,7 +13,7 @@ from .table import Table, TableError
 def matching(table: Table, wanted: str) -> list[str]:
     """The columns that a user's name or number means: L2 finds "L2 error" if none is called L2."""
     columns = list(table.columns)
-    tests = [
+    tests = [  # from the strictest to the loosest
         lambda name: name == wanted,
         lambda name: names.key(name) in (names.key(wanted), f"column{wanted}"),
         lambda name: wanted == str(columns.index(name) + 1),
@@ -23,11 +23,12 @@ def matching(table: Table, wanted: str) -> list[str]:
     ]
     for test in tests:
         if found := list(filter(test, columns)):
-            return [name for name in found if names.is_error(name)] or found
+            return [name for name in found if names.mentions_error(name)] or found
     raise TableError(unknown("column", wanted, columns))
 
 
 def named(table: Table, wanted: str) -> str:
+    """The one column that a user's name or number means."""
     found = matching(table, wanted)
     if len({names.stem(name) for name in found}) > 1:
         raise TableError(f"{wanted!r} may be any of the columns {found}: give the whole name")
@@ -37,11 +38,10 @@ def named(table: Table, wanted: str) -> str:
 def is_index(table: Table, name: str) -> bool:
     """Whether the column only numbers the rows."""
     values = table.columns[name]
-    whole = len(values) > 2 and float(values.sum()).is_integer() and float(values[0]).is_integer()
-    return whole and bool(np.all(np.diff(np.sort(values)) == 1))
+    return len(values) > 2 and values[0] % 1 == 0 and bool(np.all(np.diff(np.sort(values)) == 1))
 
 
-def among(table: Table, keys: Iterable[str]) -> list[str]:
+def columns_called(table: Table, keys: Iterable[str]) -> list[str]:
     """The columns that have one of these names, in the order of the names; h before H."""
     columns = sorted(table.columns, key=lambda name: not name.islower())
     return [name for key in keys for name in columns if names.key(names.stem(name)) == key]
@@ -56,7 +56,12 @@ def error_columns(
     for name, column in table.columns.items():
         # A rate has no value on the coarsest level, but the error of a strain rate has one.
         complete = np.all(np.isfinite(column) & (column != 0))
-        if names.is_rate(name) and names.is_error(name) and len(names.words(name)) > 2 and complete:
+        if (
+            names.is_rate(name)
+            and names.mentions_error(name)
+            and len(names.words(name)) > 2
+            and complete
+        ):
             raise TableError(
                 f"is {name!r} an error or a rate? Name the error columns with {option}"
             )
@@ -71,7 +76,7 @@ def error_columns(
             or (name.startswith("column ") and is_index(table, name))
         )
     ]
-    found = [name for name in left if names.is_error(name)]
+    found = [name for name in left if names.mentions_error(name)]
     found = found or [a for a, b in pairwise(table.columns) if a in left and names.is_rate(b)]
     if not found and len(left) != 1:
         raise TableError(

@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+# Most lines have none of these, and need no further look.
 _MARKED = re.compile(r"[^ -~\t]|[\\$*`^<>]|::|\|\||\d ?x")
 _COMMANDS = {"times": "×", "cdot": "×", "Delta": "Δ", "infty": "∞", "#": "", "_": "_", "%": "%"}
 _COMMANDS |= dict.fromkeys(("|", "Vert", "lVert", "rVert"), "‖")
-# Those that set type or draw rules. Any other, such as \rho, is a word.
+# These commands set type or draw rules. Any other, such as \rho, is a word.
 _STYLE = re.compile(
     r"(?:text|math)\w*|\w*(?:line|rule|space|size)|num|bf|rm|it|sf|tt|bm|emph|boldsymbol|mbox"
     r"|operatorname|left|right|[bB]igg?[lr]?|q?quad|centering|small|[^a-zA-Z]"
@@ -29,14 +30,18 @@ def _raised(match: re.Match[str]) -> str:
 
 
 _STEPS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    # Terminal colours, the prefixes of logs and quotations, and HTML tags
     (r"\x1b\[[\d;]*m|^DEAL(?::\w*)*::|^>+ |</?(?:sub|/sup|b|i|em|strong|code)>|</sup>", ""),
+    # Norms, boxes and spaces
     (r"\|\|([^\W\d][^|]*)\|\|", r"‖\1‖"),
     (r"[│┃║┆┊]", "|"),
     (r"[\u2500-\u257f]", "-"),
     (r"\xa0|<br ?/?>", " "),
+    # Markdown's emphasis, and powers
     (r"(?<![\w*])(\*\*?)([^*\s](?:[^*]*[^*\s])?)\1(?![\w*])", r"\2"),
     (r"(?<=\d)\*\*(?=[-(\d])|<sup>", "^"),
     (r"(?<=\d)[⁺⁻]?[⁰¹²³⁴-⁹]+", _raised),
+    # LaTeX: the end of a row, commands whose arguments are no text, and then all others
     (r"\\\\(?:\[[^\]]*\]|\s|\\|%|$).*", ""),
     (
         rf"\\(?:begin|end|caption|cline|cmidrule|label|rowcolor)(?:\(\w*\)|\[[^\]]*\]|{_ARGUMENT})*",
@@ -47,6 +52,7 @@ _STEPS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\[td]?frac\{([^{}]*)\}\{([^{}]*)\}", r"\1/\2"),
     (r"\\([a-zA-Z]+|.)", _command),
     (r"[${}`]", ""),
+    # 1.0×10^-2 becomes 1.0e-2, and 8 × 8 becomes 8x8
     (r"(?<=[\d.]) ?[×x·⋅*] ?10\^\(?([-+−]?\d+)\)?", r"e\1"),
     (r"(?<=\d) ?[×x] ?(?=\d)", "x"),
 ]

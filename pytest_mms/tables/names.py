@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import combinations
 
-# Each in order of preference.
+# Each list is in order of preference.
 MESH_SIZES = ("h", "hmax", "meshsize", "cellsize", "elementsize")
 SIZES = (*MESH_SIZES, "dx", "deltax", "dt", "deltat", "timestep", "stepsize")
 COUNTS = ("n", "nx", "steps", "nsteps", "nt")
@@ -13,7 +14,8 @@ CELLS = ("cells", "ncells", "numcells", "elements", "nelements", "nelem", "numel
 UNKNOWNS = ("dofs", "dof", "ndofs", "ndof", "numdofs", "unknowns", "nodes", "vertices")
 LEVELS = ("level", "lvl", "cycle", "refinement", "refinements", "refine", "ref")
 
-_LONGEST = 100  # of a name; any line of a log is tried as one, and the patterns are not linear
+# Names are cut to this length, since any line of a log is tried as one and matching is not linear.
+_LONGEST = 100
 _RATE = re.compile(
     r"(?:conv\w*)?(?:rate|order|ord|eoc|slope|ratio)s?|[lh](?:\d|inf)(?:rate|order|eoc)"
 )
@@ -29,12 +31,8 @@ _ERROR = re.compile(r"\w*err\w*|e?[lh](?:\d|inf\w*|oo|div|curl)(?:semi|norm)?|rm
 @lru_cache(maxsize=1024)
 def words(name: str) -> tuple[str, ...]:
     """The words of a name, in lower case, and without a unit or "(rate)" after it."""
-    spelt = (
-        unicodedata.normalize("NFKC", name[:_LONGEST])
-        .casefold()
-        .replace("δ", "d")
-        .replace("∞", "inf")
-    )
+    spelt = unicodedata.normalize("NFKC", name[:_LONGEST]).casefold()
+    spelt = spelt.replace("δ", "d").replace("∞", "inf")
     spelt = re.sub(r"(?<=\s)\[.*\]|(?<=\s)\((?:\w{1,2}|rate|order|eoc)\)", "", spelt)
     for long, short in _LONG_FORMS.items():
         spelt = re.sub(long, short, spelt)
@@ -42,18 +40,20 @@ def words(name: str) -> tuple[str, ...]:
 
 
 def key(name: str) -> str:
+    """The form in which names are compared: "Mesh size [m]" is "meshsize"."""
     return "".join(words(name))
 
 
 def stem(name: str) -> str:
-    """Without the place that an entry of a list has, as in N[0]."""
+    """The name without the index of a list's item: N[0] is N."""
     return re.sub(r"\[\d+\]$", "", name)
 
 
 def mentions(name: str, wanted: str) -> bool:
     """Whether some words of the name, one after another, spell the one wanted."""
-    parts, places = words(name), range(len(words(name)) + 1)
-    return any("".join(parts[i:j]) == key(wanted) for j in places for i in range(j))
+    parts = words(name)
+    spans = combinations(range(len(parts) + 1), 2)
+    return any("".join(parts[start:stop]) == key(wanted) for start, stop in spans)
 
 
 def is_rate(name: str) -> bool:
@@ -63,19 +63,17 @@ def is_rate(name: str) -> bool:
     return any(map(_RATE.fullmatch, parts)) and "err" not in parts[-1]
 
 
-def is_error(name: str) -> bool:
+def mentions_error(name: str) -> bool:
     """Whether it names an error, or the rate of one."""
     parts = words(stem(name))
-    spelt = [*parts, "".join(parts), "".join(parts[:2]), "".join(parts[-2:])]
-    return (
-        spelt[-3] in ("max", "maxnorm")
-        or any(map(_ERROR.fullmatch, spelt))
-        or bool(_NORM.match(name))
-    )
+    if key(stem(name)) in ("max", "maxnorm") or _NORM.match(name):
+        return True
+    joined = ["".join(parts), "".join(parts[:2]), "".join(parts[-2:])]  # L_2 is two words.
+    return any(map(_ERROR.fullmatch, [*parts, *joined]))
 
 
-def is_error_itself(name: str) -> bool:
-    return is_error(name) and not is_rate(name)
+def is_error(name: str) -> bool:
+    return mentions_error(name) and not is_rate(name)
 
 
 def is_resolution(name: str) -> bool:
@@ -84,4 +82,4 @@ def is_resolution(name: str) -> bool:
 
 def is_familiar(name: str) -> bool:
     coordinate = key(name) in ("x", "t", "time", "r")
-    return coordinate or is_resolution(name) or is_error(name) or is_rate(name)
+    return coordinate or is_resolution(name) or mentions_error(name) or is_rate(name)

@@ -1,6 +1,6 @@
 """The table reader, for `pytest-mms check` and for the output of commands.
 
-Two readers bring text to cells: `grid` takes rows under a header, and `labelled` values that carry
+Two readers bring text to cells: `rows` takes rows under a header, and `labelled` values that carry
 their names. What the columns mean is decided after that, in `columns` and `resolution`.
 """
 
@@ -8,20 +8,22 @@ from collections.abc import Sequence
 
 from . import names
 from .cells import numbered_lines
-from .grid import read_grids
 from .labelled import read_labelled
+from .rows import read_rows
 from .table import Table, TableError
-
-_COMPLETE = 2
 
 
 def read_tables(data: bytes) -> list[Table]:
     """The tables that may hold a study, in the order in which they stand."""
-    tables, lines = read_grids(numbered_lines(data))
-    best = max(map(clarity, tables), default=-1)
-    if best < _COMPLETE:
-        labelled = [t for t in read_labelled(lines) if clarity(t) > max(best, 0) and t.lines[1:]]
-        tables = [*labelled, *(table for table in tables if clarity(table) or not labelled)]
+    tables, lines = read_rows(numbered_lines(data))
+    best = max(map(study_score, tables), default=0)
+    labelled = [
+        table
+        for table in read_labelled(lines)
+        if study_score(table) > best and len(table.lines) > 1
+    ]
+    if labelled:  # Rows with no familiar name are then the same lines, read less well.
+        tables = [*labelled, *filter(study_score, tables)]
     if not tables:
         raise TableError("found no row of numbers")
     return tables
@@ -29,7 +31,7 @@ def read_tables(data: bytes) -> list[Table]:
 
 def read_table(data: bytes, errors: Sequence[str] = ()) -> Table:
     """The one table that holds a program's result. `errors` are names that it must have."""
-    tables, lines = read_grids(numbered_lines(data))
+    tables, lines = read_rows(numbered_lines(data))
     if not any(table.named for table in tables):
         wanted = {names.key(name) for name in errors}
         for table in read_labelled(lines):
@@ -49,11 +51,11 @@ def read_table(data: bytes, errors: Sequence[str] = ()) -> Table:
     return familiar[0]
 
 
-def clarity(table: Table) -> int:
-    """One for a column named as an error, and one for a resolution or a rate."""
-    study = any(names.is_resolution(name) or names.is_rate(name) for name in table.columns)
-    return _has_errors(table) + study
+def study_score(table: Table) -> int:
+    """How much it looks like a study: a point for an error, and one for a resolution or a rate."""
+    has_levels = any(names.is_resolution(name) or names.is_rate(name) for name in table.columns)
+    return _has_errors(table) + has_levels
 
 
 def _has_errors(table: Table) -> bool:
-    return any(map(names.is_error_itself, table.columns))
+    return any(map(names.is_error, table.columns))

@@ -11,9 +11,12 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.skipif(not os.path.isdir("/proc"), reason="reads process states")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not os.path.isdir("/proc"), reason="reads process states"),
+]
 
-# It has a child. Its first level can be made to fail, and both to ignore a polite request.
+# It has a child. Its first level can be made to fail, and both to ignore SIGTERM.
 PROGRAM = """
 if [ -n "$DEAF" ]; then trap '' TERM; fi
 if [ $1 = "$FAILING" ]; then while [ ! -s "$0.pids" ]; do sleep 0.05; done; exit 1; fi
@@ -69,7 +72,7 @@ def start(tmp_path):
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
-                # A job in a shell's background inherits a deaf ear for Ctrl-C.
+                # A job in a shell's background would ignore Ctrl-C.
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         )
@@ -87,7 +90,7 @@ def start(tmp_path):
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_signals(start, ending):
     pool, send, number = ENDINGS[ending]
-    run = start(pool, DEAF="yes" * (ending == "SIGKILL to the group"))
+    run = start(pool, DEAF="yes" if ending == "SIGKILL to the group" else "")
     time.sleep(0.3)  # a program that is only just starting is not yet known to its watchdog
     send(run.pid, number)
     assert run.wait(30) == (pytest.ExitCode.INTERRUPTED if number == signal.SIGINT else -number)

@@ -190,6 +190,7 @@ def test_windows_paths_stay_inside(monkeypatch, name):
             command(["true"], **keywords)(8)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.isdir("/proc"), reason="reads process states")
 def test_a_timeout_ends_the_whole_process_group(script):
     args = script("""

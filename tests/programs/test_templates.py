@@ -34,7 +34,7 @@ def test_text(template, expected):
 
 
 HEAT = manufacture("diff(u, t) - k*diff(u*(1 + c*u), x, 2)", "sin(x + t)", params={"k": 2, "c": 3})
-ALTERATIONS = {
+PERTURBATIONS = {
     "params": Perturbation(params={"k": 5}),
     "weights": Perturbation(weights={part.multiplier: 0.5 for part in parts(HEAT, inner=True)[1:]}),
     "data": Perturbation(data={"*": DataPerturbation(shifts={"t": 0.25})}),
@@ -42,9 +42,9 @@ ALTERATIONS = {
 }
 
 
-@pytest.mark.parametrize("name", ALTERATIONS)
-def test_templates_follow_an_altered_problem(name):
-    problem = perturbed(HEAT, ALTERATIONS[name])
+@pytest.mark.parametrize("name", PERTURBATIONS)
+def test_templates_follow_a_perturbed_problem(name):
+    problem = perturbed(HEAT, PERTURBATIONS[name])
     template = "[{k}, {source}, {exact}, {initial}, {=k*grad(u)[0]}]"
     text = filled(template, problem, language="python")
     assert "params c" not in asked(problem)
@@ -135,6 +135,7 @@ PostOperation { { Name O; NameOfPostProcessing P; Operation {
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 2])
 def test_getdp(factor):
     need_program("getdp")

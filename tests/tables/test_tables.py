@@ -7,6 +7,7 @@ import sys
 import pytest
 from layouts import DEAL, READ, TRIXI
 from pytest_mms.cli import main
+from pytest_mms.tables.cells import number
 from pytest_mms.tables.reader import read_table
 from support import ROOT
 
@@ -202,6 +203,22 @@ def test_long_tables(delimiter, mark):
         read_table("\n".join([f"x{delimiter}u", *rows]).encode())["u"]
 
 
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("1.60(-2)", 0.016),
+        ("0.40(+1)", 4),
+        ("1.60 (−2)", 0.016),
+        ("2.5(0)", 2.5),
+        ("1.6e-2 (2)", 0.016),
+        ("0.016 (2)", 0.016),
+        ("0.016(-0.52)", 0.016),
+    ],
+)
+def test_an_exponent_in_brackets_is_no_rate(cell, value):
+    assert number(cell) == value
+
+
 def test_verdicts_and_flags(check):
     assert check(CLEAN, order="3")[0] == 1
     assert check(CLEAN.replace("2.5e-04", "NaN"))[0] == 1
@@ -215,6 +232,7 @@ def test_verdicts_and_flags(check):
     assert "not read: line 5: '# 0.0625,1'" in check(CLEAN + "# 0.0625,1\n")[1]
 
 
+@pytest.mark.slow
 def test_plot(check, tmp_path):
     pytest.importorskip("matplotlib")
     assert check(CLEAN, "--plot", str(tmp_path / "plot.png"))[0] == 0
