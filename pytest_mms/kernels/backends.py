@@ -7,7 +7,7 @@
 | circle | Points on circles in the complex plane, which run along the last axis |
 | mpmath | The numbers of `precision.digits` |
 | mpmath on reals | The same, but as in NumPy, real arguments never give a complex result |
-| mpmath, shaken | The same again, with the last bit of each rounded constant changed |
+| mpmath, perturbed | The same again, with the last bit of each rounded constant changed |
 """
 
 import cmath
@@ -22,24 +22,16 @@ import numpy as np
 import sympy
 
 from . import precision
+from .functions import column
 
 NUMPY_NAMES = {
-    **{name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt")},
-    **{f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")},
-    "pow": "power",
-    "Abs": "abs",
-    "Max": "maximum",
-    "Min": "minimum",
-    "re": "real",
-    "im": "imag",
-    "arg": "angle",
-    "conjugate": "conj",
+    **column("numpy"),
     "where": "where",
     "And": "logical_and",
     "Or": "logical_or",
     "Not": "logical_not",
 }
-# What a kernel writes with a sign, for those who walk the graph instead.
+# The operations that a kernel writes as operators, for code that walks the graph instead.
 OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -53,7 +45,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "==": operator.eq,
     "!=": operator.ne,
 }
-_ON_NUMBERS: dict[str, Callable[..., Any]] = {
+ON_NUMBERS: dict[str, Callable[..., Any]] = {
     "Abs": abs,
     "Max": max,
     "Min": min,
@@ -65,11 +57,11 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
 
 
 def _mirrored(z: Any) -> Any:
-    """The analytic function that is conj(f) on the real axis, about which the circle is even."""
+    """From f on a circle, conj(f(conj(z))): it is conj(f) on the real axis, but analytic."""
     return np.conj(z[..., ::-1] if np.ndim(z) else z)
 
 
-MIRRORED: dict[str, Callable[..., Any]] = {
+_ANALYTIC: dict[str, Callable[..., Any]] = {
     "conjugate": _mirrored,
     "re": lambda z: (z + _mirrored(z)) / 2,
     "im": lambda z: (z - _mirrored(z)) / 2j,
@@ -80,36 +72,36 @@ MIRRORED: dict[str, Callable[..., Any]] = {
 @cache
 def function(backend: str, name: str, arity: int, is_complex: bool = False) -> Callable[..., Any]:
     """The implementation of an operation in a back end."""
-    found: Callable[..., Any]
+    if name in OPERATORS:
+        return OPERATORS[name]
     if backend == "numpy":
-        found = getattr(np, NUMPY_NAMES[name]) if name in NUMPY_NAMES else _special(name, arity)
-    elif backend == "circle":
-        found = MIRRORED.get(name) or function("numpy", name, arity)
-    elif name in _ON_NUMBERS:
-        found = _ON_NUMBERS[name]
-    elif backend == "math":
-        by_numpy = is_complex or not hasattr(math, name)
-        found = (
-            partial(_plainly, function("numpy", name, arity)) if by_numpy else getattr(math, name)
-        )
-    elif backend == "mpmath":
-        found = precision.function(name, arity)
-    else:
-        found = partial(_on_reals, function("mpmath", name, arity))
-    return found
+        return getattr(np, NUMPY_NAMES[name]) if name in NUMPY_NAMES else _special(name, arity)
+    if backend == "circle":
+        return _ANALYTIC.get(name) or function("numpy", name, arity)
+    if name in ON_NUMBERS:
+        return ON_NUMBERS[name]
+    if backend == "math":
+        if hasattr(math, name) and not is_complex:
+            return getattr(math, name)  # type: ignore[no-any-return]
+        return partial(_on_plain_numbers, function("numpy", name, arity))
+    if backend == "mpmath":
+        return precision.function(name, arity)
+    return partial(_on_reals, function("mpmath", name, arity))
 
 
 def number(backend: str, value: Any) -> Any:
-    """A SymPy or Python number in a backend's own type. An array stays as it is."""
+    """A SymPy or Python number in a back end's own type. An array stays as it is."""
     if backend.startswith("mpmath"):
-        return precision.shaken(value) if backend.endswith("shaken") else precision.number(value)
+        convert = precision.perturbed if backend.endswith("perturbed") else precision.number
+        return convert(value)
     if isinstance(value, np.ndarray):
         return value
     plain = complex(value) if isinstance(value, complex) or value is sympy.I else float(value)
     return plain if backend == "math" else np.asarray(plain)[()]
 
 
-def _plainly(on_arrays: Callable[..., Any], *args: Any) -> Any:
+def _on_plain_numbers(on_arrays: Callable[..., Any], *args: Any) -> Any:
+    """Call a function of NumPy's, and raise as one of `math` would."""
     with np.errstate(all="ignore"):
         value = np.asarray(on_arrays(*args)).item()
     if not cmath.isfinite(value):

@@ -1,29 +1,36 @@
-"""Formulas at given parameters and fixed points, with a route for each shape of the arguments.
+"""Evaluating formulas at given parameters: on plain numbers, on arrays, or block by block."""
 
-All that shapes decide is decided once, when the route is made: a time loop then pays for the
-arithmetic and little else.
-"""
-
-import itertools
+import cmath
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import grids
-from .cells import Array
+from .bound import BoundKernel
 from .formulas import Formulas
-from .site import FAILURES, Site
+from .kernel import Array
 
 __tracebackhide__ = True
 
 Shape = tuple[int, ...]
-Route = Callable[..., Any]
+# Checks a call's arguments, given by name and by position, and makes an array of each.
+Convert = Callable[[Mapping[str, Any], Sequence[Any]], Sequence[Array]]
 
+_REAL_TYPES = frozenset({float, int, bool, np.float64, np.float32, np.int64, np.int32})
+_DOUBLE = np.dtype(float)
 _WORTH_COMPRESSING = 1024  # points; for fewer, the search for repeats costs what it saves
 _MAX_KEPT = 2**28  # bytes computed ahead from fixed points; the rest is computed in each call
+
+
+class _Entry(NamedTuple):
+    """One tensor of the result."""
+
+    name: str
+    shape: Shape
+    rows: slice  # of a kernel's results
 
 
 class Evaluator:
@@ -31,116 +38,178 @@ class Evaluator:
         self,
         formulas: Formulas,
         values: Sequence[complex],
-        fixed: Mapping[int, Any],
-        entries: Mapping[str, Shape],
+        fixed: Mapping[int, Array],
+        shapes: Mapping[str, Shape],
+        convert: Convert,
         label: str,
     ) -> None:
-        """`fixed` holds floats and arrays. `entries` are the tensors that the formulas fill."""
-        self.formulas, self.values, self.entries, self._label = formulas, values, entries, label
-        self._shapes = {i: x.shape for i, x in fixed.items() if type(x) is np.ndarray}
-        self.fixed = {i: grids.compress(fixed[i]) for i in sorted(fixed)}
-        self._free = [i for i in range(len(formulas.names)) if i not in fixed]
-        ends = [*itertools.accumulate(map(math.prod, entries.values()))]
-        self.rows = [*map(range, [0, *ends], ends)]
-        self._sites: dict[Any, Site] = {}
+        """`fixed` is keyed by the variable's number. The formulas fill tensors of the `shapes`."""
+        self._formulas = formulas
+        self._values = values
+        self._convert = convert
+        self._label = label
+        self._free = [name for i, name in enumerate(formulas.names) if i not in fixed]
+        self._fixed = {i: grids.compress(_as_point(fixed[i])) for i in sorted(fixed)}
+        self._fixed_shapes = {formulas.names[i]: x.shape for i, x in fixed.items() if x.ndim}
+        self._fixed_extent = np.broadcast_to(0, common_shape(self._fixed_shapes))
+        self._entries: list[_Entry] = []
+        for name, shape in shapes.items():
+            start = self._entries[-1].rows.stop if self._entries else 0
+            self._entries.append(_Entry(name, shape, slice(start, start + math.prod(shape))))
+        self._block_kernels: dict[tuple[Shape, int], BoundKernel] = {}
         self._kept = 0
 
-    def route(self, shapes: Sequence[Shape | None]) -> Route:
-        """The function of arrays of these shapes, and of a real number for each None."""
-        given = {i: s for i, s in zip(self._free, shapes, strict=True) if s is not None}
-        given |= self._shapes
-        shape = common_shape({self.formulas.names[i]: s for i, s in sorted(given.items())})
-        arrays, size = frozenset(given), math.prod(shape)
-        if size > grids.BLOCK:
-            return lambda *free: self._in_blocks(free, arrays, shape)
-        site = self._site(arrays, (slice(None),) * len(shape), None)
-        evaluate, quick, pack = site.evaluate, site.quick, self._packer(shape, site.kernel.fresh)
-        dense = size >= _WORTH_COMPRESSING and shape in shapes and size > max(shape)
-        contiguous = np.ascontiguousarray
+    def evaluate(self, args: Sequence[Any], named: Mapping[str, Any]) -> Any:
+        """The only entry's value or, in a system, a dict."""
+        given = (*args, *map(named.get, self._free[len(args) :])) if named else args
+        complete = len(args) + len(named) == len(self._free)
+        if complete and _REAL_TYPES.issuperset(map(type, given)) and self._on_numbers:
+            result = self._on_numbers(given)
+            if result is not None:
+                return result
+        # The usual arguments need no checks, which would cost as much as a small evaluation.
+        points: list[Any] = []
+        for x in given:
+            if type(x) is np.ndarray and x.dtype == _DOUBLE:
+                points.append(x)
+            elif type(x) in _REAL_TYPES:
+                points.append(np.float64(x))
+        if not complete or len(points) != len(given):
+            points = [_as_point(x) for x in self._convert(named, args)]
+        return self._on_arrays(points)
 
-        def checked(*free: Any) -> Any:
-            return pack(evaluate([*map(grids.compress, free)] if dense else free))
+    @cached_property
+    def _on_numbers(self) -> Callable[[Sequence[Any]], Any] | None:
+        """A function that computes with `math`, which is several times quicker at one point.
 
-        def direct(*free: Any) -> Any:
+        It gives None wherever there is doubt, and leaves that call to NumPy.
+        """
+        failures = (ArithmeticError, ValueError, TypeError)
+        if any(type(x) is np.ndarray for x in self._fixed.values()):
+            return None
+        kernel = self._formulas.kernel(self._fixed)
+        try:
+            function = kernel.bind("math", [*self._values, *self._fixed.values()])
+        except failures:  # as where r is fixed to zero
+            return None
+        denominators, count = self._formulas.denominators, self._formulas.count
+        dtypes = {}
+        for entry in self._entries:
+            is_complex = any(node.kind == "complex" for node in kernel.program.outputs[entry.rows])
+            dtypes[entry.name] = np.complex128 if is_complex else np.float64
+
+        def on_numbers(point: Sequence[Any]) -> Any:
             try:
-                return contiguous(quick(*free)[0])
-            except (*FAILURES, RuntimeWarning):
-                return checked(*free)
+                results = function(*map(float, point))
+            except failures:
+                return None
+            for denominator in denominators:
+                if denominator.is_small(results):
+                    return None
+            if not cmath.isfinite(sum(results[:count])):
+                return None
+            tensors: dict[str, Any] = {}
+            for name, shape, rows in self._entries:
+                if shape:
+                    tensors[name] = np.array(results[rows], dtypes[name]).reshape(shape)
+                else:
+                    tensors[name] = dtypes[name](results[rows.start])
+            return tensors if len(tensors) > 1 else tensors[name]
 
-        scalar = [*self.entries.values()] == [()]
-        return direct if site.safe and scalar and shape and not (dense or self._shapes) else checked
+        return on_numbers
 
-    def _packer(self, shape: Shape, fresh: list[bool]) -> Callable[[Sequence[Any]], Any]:
-        """From the components to what the caller gets."""
-        packers = {
-            name: partial(_tensor, rows, own, shape, bool(shape and not own and fresh[rows.start]))
-            for (name, own), rows in zip(self.entries.items(), self.rows, strict=True)
-        }
-        if len(packers) == 1:
-            return packers.popitem()[1]
-        return lambda results: {name: pack(results) for name, pack in packers.items()}
+    def _on_arrays(self, points: list[Any]) -> Any:
+        try:
+            extent = np.broadcast(self._fixed_extent, *points)
+        except ValueError:
+            shapes = dict(zip(self._free, map(np.shape, points), strict=True))
+            common_shape(shapes | self._fixed_shapes)  # raises with the variables' names
+            raise
+        if extent.size >= _WORTH_COMPRESSING:
+            points = [grids.compress(x) for x in points]
+        if extent.size > grids.BLOCK:
+            tensors = self._in_blocks(points, extent.shape)
+        else:
+            results = self._kernel.evaluate(points)
+            tensors = {}
+            for entry in self._entries:
+                tensors[entry.name] = _tensor(entry, results, extent.shape)
+        return tensors if len(tensors) > 1 else tensors.popitem()[1]
 
-    def _site(self, arrays: frozenset[int], block: grids.Block, key: Any) -> Site:
-        site = self._sites.get((arrays, key))
-        if site is None:
-            fixed = {i: grids.part(x, block) for i, x in self.fixed.items()}
-            site = Site(self.formulas, self.values, fixed, arrays, self._label)
-            if key is None or self._kept < _MAX_KEPT:
-                self._sites[arrays, key] = site
-                self._kept += site.kept if key else 0
-        return site
+    @cached_property
+    def _kernel(self) -> BoundKernel:
+        return BoundKernel(self._formulas, self._values, self._fixed, self._label)
 
-    def _in_blocks(self, free: Sequence[Any], arrays: frozenset[int], shape: Shape) -> Any:
-        free = [*map(grids.compress, free)]
-        # Scattered points may have a few doubtful ones in every block. To mend has a fixed cost, so
-        # those are gathered. On a grid they lie in a few blocks, whose repairs are remembered.
-        scattered = not self._shapes and all(np.shape(x) in (shape, ()) for x in free)
-        later = np.zeros(shape, bool) if scattered and self.formulas.denominators else None
+    def _block_kernel(self, block: grids.Block, key: tuple[Shape, int]) -> BoundKernel:
+        """A kernel bound to the fixed points of one block."""
+        if not self._fixed_shapes:
+            return self._kernel
+        if key in self._block_kernels:
+            return self._block_kernels[key]
+        fixed = {i: grids.part(x, block) for i, x in self._fixed.items()}
+        kernel = BoundKernel(self._formulas, self._values, fixed, self._label)
+        if self._kept < _MAX_KEPT:
+            self._block_kernels[key] = kernel
+            self._kept += kernel.nbytes
+        return kernel
+
+    def _in_blocks(self, points: list[Any], shape: Shape) -> dict[str, Array]:
         outputs: list[Array] = []
 
-        def fill(site: Site, index: Any, points: list[Any], marks: Array | None) -> None:
-            results = site.evaluate(points, marks)
+        def store(index: Any, results: Sequence[Any]) -> None:
             if not outputs:
-                outputs.extend(_empty(results, rows, shape) for rows in self.rows)
-            for output, rows in zip(outputs, self.rows, strict=True):
-                for k, row in enumerate(rows):
-                    output[k][index] = results[row]
+                outputs.extend(_empty(results[entry.rows], shape) for entry in self._entries)
+            for output, entry in zip(outputs, self._entries, strict=True):
+                for component, result in zip(output, results[entry.rows], strict=True):
+                    component[index] = result
 
-        for number, block in enumerate(grids.blocks(shape)):
-            site = self._site(arrays, block, (shape, number) if self._shapes else None)
-            fill(
-                site,
-                block,
-                [grids.part(x, block) for x in free],
-                None if later is None else later[block],
-            )
-        for index in grids.marked(later) if later is not None else ():
-            fill(site, index, [grids.inexact(x[index]) if np.ndim(x) else x for x in free], None)
-        pairs = zip(self.entries.items(), outputs, strict=True)
-        tensors = {name: output.reshape(own + shape) for (name, own), output in pairs}
-        return tensors if len(tensors) > 1 else tensors.popitem()[1]
+        # A correction has a high fixed cost, and scattered points may need one in every block. So
+        # their doubtful points are gathered, and evaluated again together. On a grid such points
+        # lie in a few blocks, whose corrections are remembered.
+        scattered = not self._fixed_shapes and all(x.shape in (shape, ()) for x in points)
+        if scattered and self._formulas.denominators:
+            doubtful = np.zeros(shape, bool)
+            for block in grids.blocks(shape):
+                part = [grids.part(x, block) for x in points]
+                store(block, self._kernel.evaluate_and_mark(part, doubtful[block]))
+            for index in grids.marked(doubtful):
+                part = [grids.inexact(x[index]) if x.ndim else x for x in points]
+                store(index, self._kernel.evaluate(part))
+        else:
+            for number, block in enumerate(grids.blocks(shape)):
+                kernel = self._block_kernel(block, (shape, number))
+                store(block, kernel.evaluate([grids.part(x, block) for x in points]))
+        pairs = zip(self._entries, outputs, strict=True)
+        return {entry.name: output.reshape(entry.shape + shape) for entry, output in pairs}
 
 
 def common_shape(shapes: Mapping[str, Shape]) -> Shape:
-    distinct = set(shapes.values())
+    """The shape to which the variables broadcast."""
     try:
-        return distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
+        return np.broadcast_shapes(*shapes.values())
     except ValueError:
         each = ", ".join(f"{name} has {shape}" for name, shape in shapes.items() if shape)
         raise ValueError(f"the shapes of the points do not broadcast: {each}") from None
 
 
-def _empty(results: Sequence[Any], rows: range, shape: Shape) -> Array:
-    return np.empty((len(rows), *shape), np.result_type(float, *results[rows.start : rows.stop]))
+def _as_point(x: Array) -> Any:
+    """A double, or else an array that kernels take. A large one is converted block by block."""
+    if x.size > grids.BLOCK:
+        return x
+    x = grids.inexact(x)
+    return x[()] if x.dtype == _DOUBLE and not x.ndim else x
 
 
-def _tensor(rows: range, own: Shape, shape: Shape, fresh: bool, results: Sequence[Any]) -> Any:
-    """One entry, as an array that is the caller's own."""
-    if fresh:
-        result = results[rows.start]
-        if type(result) is np.ndarray and result.shape == shape:
-            return np.ascontiguousarray(result)
-    output = _empty(results, rows, shape)
-    for k, row in enumerate(rows):
-        output[k] = results[row]
-    return output.reshape(own + shape)[()]
+def _empty(components: Sequence[Any], shape: Shape) -> Array:
+    return np.empty((len(components), *shape), np.result_type(float, *components))
+
+
+def _tensor(entry: _Entry, results: Sequence[Any], shape: Shape) -> Any:
+    """One entry as a new array, since a result may be an argument or belong to the kernel."""
+    first = results[entry.rows.start]
+    if shape and not entry.shape and first.shape == shape:
+        return first.copy()
+    output = _empty(results[entry.rows], shape)
+    for k, component in enumerate(results[entry.rows]):
+        output[k] = component
+    return output.reshape(entry.shape + shape)[()]

@@ -1,6 +1,6 @@
 """SymPy expressions as one graph of simple operations, in which nothing is computed twice."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
@@ -9,14 +9,9 @@ from typing import Any
 import sympy
 from sympy import S
 
-_RECIPROCALS = {
-    "cot": "tan",
-    "sec": "cos",
-    "csc": "sin",
-    "coth": "tanh",
-    "sech": "cosh",
-    "csch": "sinh",
-}
+from .functions import column
+
+_RECIPROCALS = column("reciprocal_of")
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 _LOGICAL = COMPARISONS | {"And", "Or", "Not"}
 
@@ -43,22 +38,20 @@ class Program:
     def atoms(self, op: str) -> list[Any]:
         return [node.atom for node in self.nodes if node.op == op]
 
-    def needed_for(self, outputs: Sequence[Node]) -> list[Node]:
-        """The nodes from which these are computed, in the order of evaluation."""
-        needed = set(outputs)
-        for node in reversed(self._nodes.values()):
-            if node in needed:
-                needed.update(node.args)
-        return [node for node in self._nodes.values() if node in needed]
+    def check_symbols(self, known: Collection[sympy.Symbol]) -> None:
+        for atom in self.atoms("symbol"):
+            if atom not in known:
+                raise ValueError(f"the result depends on {atom}: add it to variables=")
 
-    def leaf(self, atom: sympy.Basic) -> Node:
+    def _leaf(self, atom: sympy.Basic) -> Node:
         op = "symbol" if atom.is_Symbol else "number"
         imaginary = atom is S.ImaginaryUnit or (atom.is_Symbol and not atom.is_real)
         node = Node(op, (), atom, self._bits.get(atom, 0), "complex" if imaginary else "real")
         return self._nodes.setdefault((op, atom), node)
 
-    def node(self, op: str, *args: Node) -> Node:
-        depends, kind = 0, "logical" if op in _LOGICAL else "real"
+    def _node(self, op: str, *args: Node) -> Node:
+        depends = 0
+        kind = "logical" if op in _LOGICAL else "real"
         for arg in args:
             depends |= arg.depends
             if arg.kind == "complex" and op not in ("Abs", "re", "im", "arg"):
@@ -72,12 +65,12 @@ class Program:
 
     def _translate(self, e: Any) -> Node:
         if e.is_Atom:
-            return self.leaf(e)
+            return self._leaf(e)
         if e.is_Add:
             return self._fold([self._signed(term) for term in e.args], "+", "-")
         if e.is_Mul or (e.is_Pow and e.exp.is_Number and e.exp < 0):
             negative, node = self._signed(e)
-            return self.node("neg", node) if negative else node
+            return self._node("neg", node) if negative else node
         if e.is_Pow:
             return self._power(self._lower(e.base), e.exp)
         if isinstance(e, sympy.Piecewise):
@@ -85,9 +78,8 @@ class Program:
         if isinstance(e, sympy.ITE):
             return self._lower(e.to_nnf())
         if isinstance(e, (sympy.sign, sympy.Heaviside)):
-            below, at_zero = (
-                (S.NegativeOne, S.Zero) if e.func is sympy.sign else (S.Zero, e.args[1])
-            )
+            below = S.NegativeOne if e.func is sympy.sign else S.Zero
+            at_zero = S.Zero if e.func is sympy.sign else e.args[1]
             return self._pieces([(S.One, e.args[0] > 0), (below, e.args[0] < 0), (at_zero, S.true)])
         if not (e.is_Function or e.is_Relational or isinstance(e, (sympy.Max, sympy.Min))):
             raise ValueError(f"cannot evaluate {type(e).__name__} numerically, in {e}")
@@ -96,20 +88,20 @@ class Program:
 
     def _call(self, op: str, args: list[Node]) -> Node:
         if op in ("Max", "Min", "And", "Or"):
-            return reduce(lambda a, b: self.node(op, a, b), args)
+            return reduce(lambda a, b: self._node(op, a, b), args)
         if op in _RECIPROCALS:
-            return self.node("/", self.leaf(S.One), self.node(_RECIPROCALS[op], *args))
+            return self._node("/", self._leaf(S.One), self._node(_RECIPROCALS[op], *args))
         if op in ("re", "im", "conjugate", "arg") and args[0].kind == "real":
-            zero = self.leaf(S.Zero)
+            zero = self._leaf(S.Zero)
             if op == "arg":
-                return self.node("atan2", zero, args[0])
+                return self._node("atan2", zero, args[0])
             return zero if op == "im" else args[0]
-        return self.node(op, *args)
+        return self._node(op, *args)
 
     def _signed(self, term: Any) -> tuple[bool, Node]:
         """A product as its sign and its absolute form, so that it can be subtracted."""
         if term.is_Number:
-            return bool(term < 0), self.leaf(abs(term))
+            return bool(term < 0), self._leaf(abs(term))
         negative, factors = False, []
         for factor in sympy.Mul.make_args(term):
             if factor.is_Number and factor < 0:
@@ -129,34 +121,35 @@ class Program:
 
         def combine(a: tuple[bool, Node], b: tuple[bool, Node]) -> tuple[bool, Node]:
             if a[0] == b[0]:
-                return a[0], self.node(op, a[1], b[1])
-            return False, self.node(inverse, *((b[1], a[1]) if a[0] else (a[1], b[1])))
+                return a[0], self._node(op, a[1], b[1])
+            return False, self._node(inverse, *((b[1], a[1]) if a[0] else (a[1], b[1])))
 
-        def reach(operand: tuple[bool, Node]) -> tuple[int, int]:
+        def dependence(operand: tuple[bool, Node]) -> tuple[int, int]:
             return operand[1].depends.bit_count(), operand[1].depends
 
-        groups = [reduce(combine, same) for _, same in groupby(sorted(operands, key=reach), reach)]
+        ordered = sorted(operands, key=dependence)
+        groups = [reduce(combine, same) for _, same in groupby(ordered, dependence)]
         inverted, node = reduce(combine, groups)
         if not inverted:
             return node
-        return self.node("neg", node) if op == "+" else self.node("/", self.leaf(S.One), node)
+        return self._node("neg", node) if op == "+" else self._node("/", self._leaf(S.One), node)
 
     def _power(self, base: Node, exponent: sympy.Expr) -> Node:
         if exponent is S.Half:
-            return self.node("sqrt", base)
+            return self._node("sqrt", base)
         if exponent.is_Integer and 0 < exponent <= 4:  # multiplying is far faster than pow
             if exponent is S.One:
                 return base
             half = exponent // 2
-            return self.node("*", self._power(base, exponent - half), self._power(base, half))
-        return self.node("pow", base, self._lower(exponent))
+            return self._node("*", self._power(base, exponent - half), self._power(base, half))
+        return self._node("pow", base, self._lower(exponent))
 
     def _pieces(self, pieces: Sequence[tuple[Any, Any]]) -> Node:
         if not pieces:
-            return self.leaf(S.NaN)
+            return self._leaf(S.NaN)
         value, where = pieces[0]
         if where is S.true:
             return self._lower(value)
         if where is S.false:
             return self._pieces(pieces[1:])
-        return self.node("where", self._lower(where), self._lower(value), self._pieces(pieces[1:]))
+        return self._node("where", self._lower(where), self._lower(value), self._pieces(pieces[1:]))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .cells import Array
+from .kernel import Array
 
 BLOCK = 8192
 Block = tuple[slice, ...]
@@ -15,11 +15,15 @@ Block = tuple[slice, ...]
 
 def compress(x: Any) -> Any:
     """Shrink each dimension along which an array repeats itself, as those of a meshgrid do."""
-    for dimension, length in enumerate(x.shape if type(x) is np.ndarray else ()):
+    if x.itemsize > 8:
+        return x
+    # Bits are compared, since 0.0 equals -0.0 but can lie on the other side of a branch cut.
+    bits = f"u{x.itemsize}"
+    for dimension, length in enumerate(x.shape):
         corner = (0,) * dimension + (length - 1,) + (0,) * (x.ndim - dimension - 1)
         if length > 1 and x.size and x.item(corner) == x.item(0):
             first = x[(slice(None),) * dimension + (slice(0, 1),)]
-            if not np.count_nonzero(x != first):
+            if not np.count_nonzero(x.view(bits) != first.view(bits)):
                 x = first
     return x
 

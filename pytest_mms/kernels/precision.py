@@ -43,7 +43,7 @@ def is_rounded(value: Any) -> bool:
     return isinstance(value, float | sympy.Float) and not (float(value) * 2**20).is_integer()
 
 
-def shaken(value: Any) -> Any:
+def perturbed(value: Any) -> Any:
     """As `number`, but a rounded one is changed by about as much as it was rounded."""
     exact = number(value)
     if not is_rounded(value):
@@ -57,12 +57,12 @@ def function(name: str, arity: int) -> Callable[..., Any]:
         own = {key: getattr(mp, key) for key in dir(mpmath) if callable(getattr(mp, key, None))}
         precise = mp.power if name == "pow" else lambdified(name, arity, [own, "mpmath"])
 
-    def within_reason(*args: Any) -> Any:
+    def guarded(*args: Any) -> Any:
         if any(arg and mp.mag(arg) > 4096 for arg in args):
             raise OverflowError  # mpmath never overflows, so it would work on 9**9**9**9 for ever
         return precise(*args)
 
-    return within_reason
+    return guarded
 
 
 def lambdified(name: str, arity: int, modules: Any) -> Callable[..., Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .graph import Node, Program
 
-# How tightly a piece of text binds.
+# The precedence of a piece of text, which decides where it needs brackets.
 _LOOSE, _SUM, _PRODUCT, _ATOM = range(4)
 _INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
 

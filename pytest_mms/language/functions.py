@@ -10,6 +10,8 @@ from typing import Any
 
 import sympy
 
+from ..kernels.functions import TABLE
+
 MAX_EXPONENT = 1000
 _MAX_BITS = 4096
 # SymPy's attempts to simplify a function take minutes on the closures of a turbulence model. They
@@ -31,7 +33,8 @@ def parts(expr: sympy.Basic) -> Iterator[Any]:
     """Every subexpression, each once."""
     seen, pending = {expr}, [expr]
     while pending:
-        yield (node := pending.pop())
+        node = pending.pop()
+        yield node
         pending += [arg for arg in node.args if arg not in seen]
         seen.update(node.args)
 
@@ -106,27 +109,34 @@ def _gamma(x: sympy.Expr) -> sympy.Expr:
 
 
 def _bessel(function: Callable[..., sympy.Expr], order: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
-    if order.is_number and abs(order) > (limit := _MAX_ORDER if x.is_number else MAX_EXPONENT):
+    limit = _MAX_ORDER if x.is_number else MAX_EXPONENT
+    if order.is_number and abs(order) > limit:
         raise ValueError(f"the order of this Bessel function is too large: the limit is {limit}")
     return built(function, order, x)
 
 
-_SYMPY_NAMES = """sin cos tan cot sec csc asin acos atan atan2 sinh cosh tanh coth sech csch asinh
-    acosh atanh erf erfc Abs sign Heaviside Max Min re im arg conjugate"""
-
-FUNCTIONS: dict[str, Callable[..., sympy.Expr]] = {
-    **{name: partial(built, getattr(sympy, name)) for name in _SYMPY_NAMES.split()},
+# The functions that need a guard, or are not SymPy's of the same name.
+_GUARDED: dict[str, Callable[..., sympy.Expr]] = {
     **{f"bessel{kind}": partial(_bessel, getattr(sympy, f"bessel{kind}")) for kind in "jyik"},
     "log": sympy.log,
     "exp": _exp,
     "gamma": _gamma,
     "sqrt": lambda x: power(x, sympy.S.Half),
-    "log10": lambda x: sympy.log(x, 10),
     "pow": power,
 }
-_SYNONYMS = {"ln": "log", "abs": "Abs", "max": "Max", "min": "Min", "conj": "conjugate"}
-_SYNONYMS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2")}
-FUNCTIONS |= {name: FUNCTIONS[usual] for name, usual in _SYNONYMS.items()}
+
+FUNCTIONS: dict[str, Callable[..., sympy.Expr]] = {
+    **{
+        name: _GUARDED.get(row.name) or partial(built, getattr(sympy, row.name))
+        for row in TABLE
+        if row.in_equations
+        for name in (row.name, *row.synonyms)
+    },
+    # These have no row, since they become logarithms or conditions before any target sees them.
+    "log10": lambda x: sympy.log(x, 10),
+    "sign": partial(built, sympy.sign),
+    "Heaviside": partial(built, sympy.Heaviside),
+}
 
 
 def apply(name: str, function: Callable[..., sympy.Expr], args: Sequence[sympy.Expr]) -> sympy.Expr:

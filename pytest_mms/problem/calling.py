@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.cells import Array
+from ..kernels.kernel import Array
 from ..language.expressions import NORMAL
 
 __tracebackhide__ = True
@@ -27,7 +27,10 @@ def matched(variables: Sequence[str], named: Mapping[str, Any], args: Sequence[A
     given = dict(zip(variables, args, strict=False)) | dict(named)
     arrays = {name: numbers(name, value) for name, value in given.items() if name in variables}
     if len(args) + len(named) != len(variables) or len(arrays) != len(variables):
-        got = ", ".join([*named, *[f"{len(args)} {'more ' * bool(named)}by position"] * bool(args)])
+        names = [*variables[: len(args)], *named]
+        if len(args) > len(variables):
+            names.append(f"{len(args) - len(variables)} more by position")
+        got = ", ".join(names)
         raise TypeError(f"this field takes ({', '.join(variables)}), got {got or 'nothing'}")
     return [arrays[name] for name in variables]
 

@@ -1,18 +1,15 @@
 """Field: expressions of a problem's variables, called with numbers or arrays."""
 
-import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from numbers import Number
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import sympy
 
 from .._names import unknown
-from ..kernels import quadrature
-from ..kernels.entry import Entry, as_point
+from ..kernels.averages import quadrature
 from ..kernels.evaluator import Evaluator, common_shape
 from ..kernels.precision import LOCK
 from ..kernels.singular import limits
@@ -34,9 +31,6 @@ class Field:
     dict, and `field[name]` is the Field of one entry.
     """
 
-    def __new__(cls, *_: Any, **__: Any) -> "Field":
-        return super().__new__(_Field if cls is Field else cls)
-
     def __init__(
         self,
         expressions: Expressions,
@@ -50,7 +44,7 @@ class Field:
         self.variables = tuple(name for name in expressions.variables if name not in self._fixed)
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:
-        return self._call(*args, **named)
+        return self._evaluator.evaluate(args, named)
 
     @property
     def expr(self) -> Any:
@@ -66,10 +60,9 @@ class Field:
         computed once.
         """
         # Solvers write `exact.at(x=1)(y, t)` inside their time loops.
-        kinds = tuple(map(type, values.values()))
-        if not {float, int}.issuperset(kinds):
+        if not {float, int}.issuperset(map(type, values.values())):
             return self._at(values)
-        key = (*values.items(), kinds)
+        key = repr(values)  # unlike equality, this tells 1 from 1.0 and 0.0 from -0.0
         if (field := self._fixings.get(key)) is None:
             if len(self._fixings) >= _MAX_REMEMBERED:
                 self._fixings.clear()
@@ -130,17 +123,16 @@ class Field:
             }
 
     @cached_property
-    def _call(self) -> Callable[..., Any]:
+    def _evaluator(self) -> Evaluator:
         expressions = self._expressions
         fixed = {
-            expressions.variables.index(name): as_point(numbers(name, value))
+            expressions.variables.index(name): numbers(name, value)
             for name, value in self._fixed.items()
         }
-        evaluator = Evaluator(
-            expressions.formulas, self._values, fixed, expressions.shapes, repr(self)
+        convert = partial(matched, self.variables)
+        return Evaluator(
+            expressions.formulas, self._values, fixed, expressions.shapes, convert, repr(self)
         )
-        convert, replace = partial(matched, self.variables), partial(setattr, self, "_call")
-        return Entry(evaluator, self.variables, convert, replace).first()
 
     def _at(self, values: Mapping[str, Any]) -> "Field":
         fixed = dict(self._fixed)
@@ -162,16 +154,6 @@ class Field:
     def _refuse_fixed_points(self, what: str) -> None:
         if names := [name for name, value in self._fixed.items() if np.ndim(value)]:
             raise ValueError(f"a Field with {', '.join(names)} fixed to an array of points {what}")
-
-
-class _Field(Field):
-    """What `Field(...)` makes. A call goes straight to the generated function.
-
-    The method in between would add a third to the cost of a boundary value.
-    """
-
-    __call__ = property(attrgetter("_call"))
-    __signature__ = inspect.signature(lambda *args, **named: None)
 
 
 def _substituted(values: Mapping[sympy.Symbol, sympy.Expr], expr: sympy.Expr) -> sympy.Expr:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest_mms import manufacture, solutions
-from pytest_mms.kernels.quadrature import averages, volumes
+from pytest_mms.kernels.averages.quadrature import averages, volumes
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -115,7 +115,7 @@ def test_fixed_points_are_worked_on_once(monkeypatch):
         return lambda x: sizes.append(np.size(x)) or function(*key)(x)
 
     monkeypatch.setattr(
-        backends, "function", lambda *key: spy(*key) if len(key) > 3 else function(*key)
+        backends, "function", lambda *key: spy(*key) if key[0] == "numpy" else function(*key)
     )
     x, y = np.random.default_rng(0).random((2, 9000))
     fixed = manufacture("laplacian(u)", "sin(x*y)*cos(t)").source.at(x=x, y=y)
@@ -133,10 +133,21 @@ def test_fixed_points_beyond_the_memory_limit(monkeypatch):
         np.testing.assert_allclose(fixed(t), heat.exact(LARGE[0] + LARGE[1], LARGE[1], t))
 
 
-def test_collecting_brings_in_no_cancellation():
-    x = 1000 + X
-    power = manufacture("u", "(x - t)^4*(x - t + 1)").exact.at(x=x)
-    np.testing.assert_allclose(power(1000), (x - 1000) ** 4 * (x - 999), 1e-14)
+@pytest.mark.parametrize("text", ["(x - t)^4*(x - t + 1)", "0.3*(x - a)*t + (x - a)*t^2"])
+def test_differences_are_not_multiplied_out(text):
+    exact = manufacture("u", text, params={"a": 5e6}).exact
+    x, t = 5e6 + X, 5e6
+    expected = eval(text.replace("^", "**"), {"x": x, "t": t, "a": 5e6})
+    for found in exact(x, t), exact.at(x=x)(t), [exact(point, t) for point in x]:
+        np.testing.assert_allclose(found, expected, 1e-14)
+
+
+def test_the_sign_of_a_zero_counts_however_it_is_passed():
+    angle = manufacture("u", "atan2(y, x)").exact
+    assert [angle.at(y=y)(-1) for y in (0.0, -0.0)] == [np.pi, -np.pi]
+    y = np.r_[0.0, np.full(2000, -0.0), 0.0]  # enough to be searched for repeats
+    assert np.array_equal(angle(-1, y), np.copysign(np.pi, y))
+    assert np.array_equal(angle.at(y=y)(-1), np.copysign(np.pi, y))
 
 
 def test_a_nan_that_is_passed_in_stays_one_in_silence():

@@ -102,5 +102,5 @@ def test_wrong_arguments(args, named, got):
 
 def test_it_passes_for_a_function():
     assert isinstance(exact, Field)
-    assert str(inspect.signature(exact)) == "(*args, **named)"
+    assert list(inspect.signature(exact).parameters) == ["args", "named"]
     assert np.vectorize(exact)([1], 2, 3) == copy.deepcopy(exact)(1, 2, 3)

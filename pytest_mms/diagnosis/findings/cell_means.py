@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...analysis.fit import Array
-from ...kernels.quadrature import averages
+from ...kernels.averages.quadrature import averages
 from ...study.results.reference import Reference
 from ...study.results.sample import Sample
 

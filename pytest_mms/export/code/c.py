@@ -1,16 +1,18 @@
 """C99 and C++."""
 
-from .dialect import C_LOGIC, ELEMENTARY, Dialect, comparisons
+from ...kernels.functions import column
+from .dialect import C_LOGIC, Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
-_MATH = """fabs fmax fmin pow erf erfc tgamma lgamma cbrt ceil floor round trunc rint fmod fma fdim
-    exp2 exp10 expm1 log2 log10 log1p logb hypot modf frexp ldexp scalb nan drem finite remainder
-    gamma j0 j1 jn y0 y1 yn cabs carg creal cimag conj cpow cproj clog10 copysign nearbyint remquo
-    nextafter nexttoward nextup nextdown ilogb llogb lrint llrint lround llround roundeven scalbn
-    scalbln significand sincos canonicalize getpayload setpayload setpayloadsig fromfp fromfpx
-    ufromfp ufromfpx totalorder totalordermag fadd fsub fmul fdiv ffma fsqrt dadd dsub dmul ddiv
-    dfma dsqrt fmaxmag fminmag isnan isinf sinpi cospi tanpi rsqrt powr pown rootn"""
-_FUNCTIONS = [*ELEMENTARY, *(f"c{name}" for name in ELEMENTARY), *_MATH.split()]
+# The functions of math.h and complex.h that the export does not call itself.
+_MATH = """lgamma cbrt ceil floor round trunc rint fmod fma fdim exp2 exp10 expm1 log2 log10 log1p
+    logb hypot modf frexp ldexp scalb nan drem finite remainder gamma j0 j1 jn y0 y1 yn cproj clog10
+    copysign nearbyint remquo nextafter nexttoward nextup nextdown ilogb llogb lrint llrint lround
+    llround roundeven scalbn scalbln significand sincos canonicalize getpayload setpayload
+    setpayloadsig fromfp fromfpx ufromfp ufromfpx totalorder totalordermag fadd fsub fmul fdiv ffma
+    fsqrt dadd dsub dmul ddiv dfma dsqrt fmaxmag fminmag isnan isinf sinpi cospi tanpi rsqrt powr
+    pown rootn"""
+_FUNCTIONS = [*column("c").values(), *column("c_complex").values(), *_MATH.split()]
 # Parameters are global, so they also must not take the place of a common library symbol.
 _OTHERS = """auto break case char const continue default do double else enum extern float for goto
     if inline int long register restrict return short signed sizeof static struct switch typedef
@@ -40,24 +42,13 @@ _FAMILIES = r"""(?x) (?:
     | \w+f(?:32|64|128)x? | f(?:max|min)imum\w* | lgamma\w*_r
 ) (?<!_)"""
 
-_REAL = {name: name for name in (*ELEMENTARY, "pow", "erf", "erfc")}
-_REAL |= {"Abs": "fabs", "Max": "fmax", "Min": "fmin", "gamma": "tgamma"}
 _LOGIC = {**C_LOGIC, **comparisons()}
 
 C = Dialect(
     "C",
     _RESERVED,
     lambda z: f"({z.real!r} + {z.imag!r}*I)" if isinstance(z, complex) else repr(z),
-    {
-        **_REAL,
-        **_LOGIC,
-        **{f"c:{name}": f"c{name}" for name in (*ELEMENTARY, "pow")},
-        "c:Abs": "cabs",
-        "re": "creal",
-        "im": "cimag",
-        "arg": "carg",
-        "conjugate": "conj",
-    },
+    {**column("c"), **{f"c:{op}": name for op, name in column("c_complex").items()}, **_LOGIC},
     _FAMILIES,
 )
 CPP = Dialect(
@@ -66,15 +57,7 @@ CPP = Dialect(
     lambda z: (
         f"std::complex<double>({z.real!r}, {z.imag!r})" if isinstance(z, complex) else repr(z)
     ),
-    {
-        **{op: f"std::{name}" for op, name in _REAL.items()},
-        **_LOGIC,
-        "Abs": "std::abs",
-        "re": "std::real",
-        "im": "std::imag",
-        "arg": "std::arg",
-        "conjugate": "std::conj",
-    },
+    {**{op: f"std::{name}" for op, name in column("cpp").items()}, **_LOGIC},
     _FAMILIES,
 )
 
@@ -102,7 +85,8 @@ def _function(routine: Routine, arguments: list[str], types: dict[str, str]) -> 
     ending = [f"return {routine.results[0]};"]
     if routine.tensor.ndim:
         parameters.append(f"{returns} out[{routine.tensor.size}]")
-        returns, ending = "void", [f"out[{i}] = {text};" for i, text in enumerate(routine.results)]
+        returns = "void"
+        ending = [f"out[{i}] = {text};" for i, text in enumerate(routine.results)]
     body = [
         *(f"(void){name};" for name in routine.unused),
         *(f"const {types[a.node.kind]} {a.name} = {a.text};" for a in routine.assignments),

@@ -5,13 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..._names import unknown
-from ...kernels.graph import Node
+from ...kernels.graph import COMPARISONS, Node
 from ...kernels.render import call
 from ...language.calculus import AXES
 
-_TRIGONOMETRIC = [f"{a}{f}{h}" for f in ("sin", "cos", "tan") for a in ("", "a") for h in ("", "h")]
-ELEMENTARY = (*_TRIGONOMETRIC, "atan2", "exp", "log", "sqrt")
-BESSEL = tuple(f"bessel{kind}" for kind in "jyik")
 # The operations of a language with C's conditions.
 C_LOGIC = {"where": "{} ? {} : {}", "And": "{} && {}", "Or": "{} || {}", "Not": "!({})"}
 
@@ -58,7 +55,7 @@ class Dialect:
     def renamed(
         self, table: Mapping[str, str], operations: Iterable[str], variables: Iterable[str]
     ) -> "Dialect":
-        """With a user's spellings for some of these operations and variables."""
+        """A copy with a user's spellings for some of these operations and variables."""
         places = {"t", *variables, *(axis for axes in AXES.values() for axis in axes)}
         known = {op.lower(): op for op in operations if ":" not in op}
         changed = {}
@@ -83,7 +80,6 @@ def _bracketed(form: str) -> str:
     return "(" + re.sub(r"\{\d*\}", r"(\g<0>)", form) + ")"
 
 
-def comparisons(**changed: str) -> dict[str, str]:
-    signs = {sign: sign for sign in ("<", "<=", ">", ">=")}
-    signs |= {"==": changed.get("equal", "=="), "!=": changed.get("unequal", "!=")}
+def comparisons(equal: str = "==", unequal: str = "!=") -> dict[str, str]:
+    signs = {sign: sign for sign in sorted(COMPARISONS)} | {"==": equal, "!=": unequal}
     return {op: f"{{}} {sign} {{}}" for op, sign in signs.items()}

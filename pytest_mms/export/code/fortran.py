@@ -4,12 +4,12 @@ import textwrap
 
 import numpy as np
 
-from .dialect import ELEMENTARY, Dialect, comparisons
+from ...kernels.functions import column
+from .dialect import Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
 _TYPES = {"real": "real(8)", "complex": "complex(8)", "logical": "logical"}
-_FUNCTIONS = {name: name for name in (*ELEMENTARY, "erf", "erfc", "gamma")}
-_FUNCTIONS |= {"Abs": "abs", "Max": "max", "Min": "min", "im": "aimag", "conjugate": "conjg"}
+_FUNCTIONS = column("fortran")
 _OTHERS = """real cmplx merge int nint kind unused complex integer logical if do end module program
     use function subroutine contains implicit none pure elemental intent in data type result"""
 
@@ -27,10 +27,7 @@ FORTRAN = Dialect(
     {
         **_FUNCTIONS,
         **comparisons(unequal="/="),
-        "pow": "{}**{}",
         "n:pow": "{}**nint({})",  # a negative base may only take an integer power
-        "re": "real({}, 8)",
-        "arg": "atan2(aimag({0}), real({0}, 8))",
         "where": "merge({1}, {2}, {0})",
         "c:where": "merge(cmplx({1}, kind=8), cmplx({2}, kind=8), {0})",
         "And": "{} .and. {}",
@@ -55,20 +52,18 @@ def write(unit: Unit) -> list[str]:
 
 
 def _procedure(routine: Routine, arguments: list[str]) -> list[str]:
-    shape, kind = routine.tensor.shape, _TYPES[routine.kind]
+    shape = routine.tensor.shape
+    kind = _TYPES[routine.kind]
     if shape:
-        what, head = (
-            "subroutine",
-            f"pure subroutine {routine.name}({', '.join([*arguments, 'out'])})",
-        )
+        what = "subroutine"
+        head = f"pure subroutine {routine.name}({', '.join([*arguments, 'out'])})"
         result = f"{kind}, intent(out) :: out({', '.join(map(str, shape))})"
         targets = [f"out({', '.join(str(i + 1) for i in index)})" for index in np.ndindex(shape)]
     else:
-        what, head = (
-            "function",
-            f"elemental function {routine.name}({', '.join(arguments)}) result(out)",
-        )
-        result, targets = f"{kind} :: out", ["out"]
+        what = "function"
+        head = f"elemental function {routine.name}({', '.join(arguments)}) result(out)"
+        result = f"{kind} :: out"
+        targets = ["out"]
     body = [
         *(f"real(8), intent(in) :: {name}" for name in arguments),
         result,

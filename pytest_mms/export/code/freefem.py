@@ -1,18 +1,16 @@
 """FreeFEM: one function for each component."""
 
-from .dialect import C_LOGIC, ELEMENTARY, Dialect, comparisons
+from ...kernels.functions import column
+from .dialect import C_LOGIC, Dialect, comparisons
 from .unit import BANNER, Unit
 
 _TYPES = {"real": "real", "complex": "complex", "logical": "bool"}
-_FUNCTIONS = {name: name for name in (*ELEMENTARY, "pow", "erf", "erfc", "arg")}
-_FUNCTIONS |= {"Abs": "abs", "Max": "max", "Min": "min", "gamma": "tgamma"}
-_FUNCTIONS |= {"re": "real", "im": "imag", "conjugate": "conj"}
 
 FREEFEM = Dialect(
     "FreeFEM",
     frozenset(),
     lambda z: f"({z.real!r} + ({z.imag!r})*1i)" if isinstance(z, complex) else repr(z),
-    {**_FUNCTIONS, **C_LOGIC, **comparisons()},
+    {**column("freefem"), **C_LOGIC, **comparisons()},
     underscores=False,
     own_names=True,  # N, P, dx, area and a thousand other short names are the language's own
     axes=("x", "y", "z"),

@@ -27,7 +27,8 @@ def inline(unit: Unit, expr: sympy.Expr) -> str:
         return spelt if re.fullmatch(r"[\w$.()\[\]]+", spelt) else f"({spelt})"
 
     program = Program([expr], unit.variables)
-    if (length := _length(program, leaf, dialect.template)) > LONGEST:
+    length = _length(program, leaf, dialect.template)
+    if length > LONGEST:
         raise ValueError(
             f"on one line, this expression would have about {length:,} characters, and the limit "
             f"is {LONGEST:,}. Use {{code}} instead, which names its shared parts"
@@ -39,14 +40,15 @@ def inline(unit: Unit, expr: sympy.Expr) -> str:
 
 
 def _length(program: Program, leaf: Callable[[Node], str], template: Callable[[Node], str]) -> int:
-    """Without the brackets that precedence adds."""
+    """The length of the text, without writing it. Brackets for precedence are not counted."""
     lengths: dict[Node, int] = {}
     needed = {*program.outputs, *(arg for node in program.nodes for arg in node.args)}
     for node in filter(needed.__contains__, program.nodes):
         if not node.args:
             lengths[node] = len(leaf(node))
         elif node.op in ("+", "-", "*", "/", "neg"):
-            lengths[node] = 1 + 2 * (node.op in "+-") + sum(lengths[arg] for arg in node.args)
+            sign = 3 if node.op in ("+", "-") else 1  # a sum has spaces around its sign
+            lengths[node] = sign + sum(lengths[arg] for arg in node.args)
         else:
             # Each argument as one control character, since a template may repeat it.
             text = template(node).format(*map(chr, range(len(node.args))))

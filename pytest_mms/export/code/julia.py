@@ -4,13 +4,11 @@ import re
 
 import numpy as np
 
-from .dialect import BESSEL, C_LOGIC, ELEMENTARY, Dialect, comparisons
+from ...kernels.functions import column
+from .dialect import C_LOGIC, Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
-_SPECIAL = {name: f"SpecialFunctions.{name}" for name in ("erf", "erfc", "gamma", *BESSEL)}
-_FUNCTIONS = {name: name for name in ELEMENTARY}
-_FUNCTIONS |= {"atan2": "atan", "Abs": "abs", "Max": "max", "Min": "min"}
-_FUNCTIONS |= {"re": "real", "im": "imag", "arg": "angle", "conjugate": "conj"}
+_FUNCTIONS = column("julia")
 _OTHERS = """abstract baremodule begin break catch const continue do else elseif end export false
     finally for function global if import in isa let local macro module mutable primitive quote
     return struct true try type using where while complex reshape im pi nothing eval include Inf
@@ -20,14 +18,7 @@ JULIA = Dialect(
     "Julia",
     frozenset([*_FUNCTIONS.values(), *_OTHERS.split()]),
     lambda z: f"complex({z.real!r}, {z.imag!r})" if isinstance(z, complex) else repr(z),
-    {
-        **_FUNCTIONS,
-        **_SPECIAL,
-        **C_LOGIC,
-        **comparisons(),
-        "pow": "{}^{}",
-        "polygamma": "SpecialFunctions.polygamma(Int({}), {})",
-    },
+    {**_FUNCTIONS, **C_LOGIC, **comparisons()},
 )
 
 
@@ -38,8 +29,9 @@ def write(unit: Unit) -> list[str]:
     ]
     for routine in unit.routines():
         body += ["", *_function(routine, unit.arguments)]
-    special = ["import SpecialFunctions"] * any("SpecialFunctions." in line for line in body)
-    return [*(f"# {remark}" for remark in (BANNER, *unit.remarks)), *special, *body]
+    if any("SpecialFunctions." in line for line in body):
+        body.insert(0, "import SpecialFunctions")
+    return [*(f"# {remark}" for remark in (BANNER, *unit.remarks)), *body]
 
 
 def _function(routine: Routine, arguments: list[str]) -> list[str]:

@@ -3,12 +3,14 @@
 import math
 import re
 
-from .dialect import ELEMENTARY, Dialect, comparisons
+from ...kernels.functions import column
+from .dialect import Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
+_FUNCTIONS = column("moose")
 _BUILT_IN = """x y z t pi e NaN abs arg cbrt ceil conj cot csc erf eval exp2 floor hypot if imag int
     log10 log2 max min plog polar pow real sec trunc"""
-# A value of which fparser's optimiser, which libMesh calls, can tell nothing. It would exchange
+# This hides a value from fparser's optimiser, which libMesh calls. The optimiser would exchange
 # atan(y/x) and atan2(y, x) without regard to the quadrant, and drop an abs whose argument it
 # knows to be negative.
 _OPAQUE = "if(x < 1e300, {}, x)"
@@ -20,7 +22,7 @@ def _number(value: complex) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _mended(text: str) -> str:
+def _without_sincos(text: str) -> str:
     """fparser 4.5.2 miscompiles sin(x) beside cos(x), for a plain variable x, to cos(sin(x))."""
     for name in set(re.findall(r"\bsin\((\w+)\)", text)):
         text = re.sub(rf"\bcos\({name}\)", f"sin({name} + {math.pi / 2!r})", text)
@@ -29,16 +31,13 @@ def _mended(text: str) -> str:
 
 MOOSE = Dialect(
     "MOOSE",
-    frozenset([*ELEMENTARY, *_BUILT_IN.split()]),
+    frozenset([*_FUNCTIONS.values(), *_BUILT_IN.split()]),
     _number,
     {
-        **{name: name for name in ELEMENTARY},
+        **_FUNCTIONS,
         "atan": f"atan({_OPAQUE})",
         "atan2": f"atan2({_OPAQUE}, {_OPAQUE})",
         "Abs": f"abs({_OPAQUE})",
-        "Max": "max",
-        "Min": "min",
-        "pow": "{}^{}",
         "where": "if",
         "And": "{} & {}",
         "Or": "{} | {}",
@@ -46,7 +45,7 @@ MOOSE = Dialect(
         **comparisons(equal="="),
     },
     axes=("x", "y", "z"),
-    finish=_mended,
+    finish=_without_sincos,
 )
 
 
@@ -60,7 +59,7 @@ def _block(unit: Unit, routine: Routine) -> list[str]:
     text = routine.results[0]
     for assignment in reversed(routine.assignments):
         # A short expression reads better written out; a long one needs its shared parts named.
-        whole = assignment.node.op in ELEMENTARY
+        whole = _FUNCTIONS.get(assignment.node.op, "").isalnum()  # a call needs no brackets
         plain = re.sub(
             rf"\b{assignment.name}\b", assignment.text if whole else f"({assignment.text})", text
         )
@@ -68,7 +67,7 @@ def _block(unit: Unit, routine: Routine) -> list[str]:
         text = plain if short else f"{assignment.name} := {assignment.text}; {text}"
     used = set(re.findall(r"\w+", text))
     params = {name: value for name, value in unit.params.items() if name in used}
-    lines = ["type = ParsedFunction", f"expression = '{_mended(text)}'"]
+    lines = ["type = ParsedFunction", f"expression = '{_without_sincos(text)}'"]
     if params:
         lines.append(f"symbol_names = '{' '.join(params)}'")
         lines.append(f"symbol_values = '{' '.join(map(_number, params.values()))}'")

@@ -5,11 +5,9 @@ import keyword
 import numpy as np
 
 from ...kernels.backends import NUMPY_NAMES
+from ...kernels.functions import column
 from .dialect import Dialect, comparisons
 from .unit import BANNER, Routine, Unit
-
-_SPECIAL = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "polygamma": "polygamma"}
-_SPECIAL |= {f"bessel{kind}": f"{kind}v" for kind in "jyik"}
 
 PYTHON = Dialect(
     "Python",
@@ -17,7 +15,7 @@ PYTHON = Dialect(
     repr,
     {
         **{op: f"np.{name}" for op, name in NUMPY_NAMES.items()},
-        **{op: f"special.{name}" for op, name in _SPECIAL.items()},
+        **{op: f"special.{name}" for op, name in column("scipy").items()},
         **comparisons(),
     },
 )

@@ -1,11 +1,13 @@
-"""Functions that a finite element language lacks, written with those that it has."""
+"""Functions that a target lacks, written with those that it has."""
 
 from typing import Any
 
-from .plan import Table
+from .staging import Operations
 
 
-def completed(f: Table) -> Table:
+def completed(f: Operations) -> Operations:
+    """The operations `f`, and those that follow from them."""
+
     def side(x: Any) -> Any:
         return f["where"](f["<"](f["re"](x), 0.0), -1.0, 1.0)
 
@@ -25,6 +27,7 @@ def completed(f: Table) -> Table:
         "atanh": lambda x: (f["log"](1 + x) - f["log"](1 - x)) / 2,
         "erfc": lambda x: 1 - f["erf"](x),
         "arg": lambda z: f["atan2"](f["im"](z), f["re"](z)),
+        "pow": power,
         **f,
     }
 

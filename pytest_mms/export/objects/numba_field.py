@@ -32,7 +32,7 @@ class Loop:
 
     @cached_property
     def cfunc(self) -> Any:
-        """Compiled at first use: of a system, either the whole or the entries are seldom called."""
+        """Compiled at first use, since a solver calls a whole system or its entries, not both."""
         return self.compile()
 
 
@@ -45,7 +45,9 @@ class CompiledField:
         bound: Mapping[str, Any],
         parallel: bool,
     ) -> None:
-        self.variables, self._loop, self._parallel = variables, loop, parallel
+        self.variables = variables
+        self._loop = loop
+        self._parallel = parallel
         self._held = (data, *(_real(name, x).copy() for name, x in bound.items()))
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:
@@ -59,7 +61,8 @@ class CompiledField:
         given = map(_real, self.variables, arguments(self.variables, args, named))
         points = np.broadcast_arrays(*given, *bound)
         shape = points[0].shape if points else ()
-        loop, n = self._loop, math.prod(shape)
+        loop = self._loop
+        n = math.prod(shape)
         outputs = [np.empty(s + shape, d) for s, d in zip(loop.shapes, loop.dtypes, strict=True)]
         arrays = [data, *map(np.ascontiguousarray, points), *outputs]
         pointers = (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
@@ -75,7 +78,8 @@ class CompiledField:
 
     @cached_property
     def _numba_type_(self) -> FieldType:
-        shape, dtype = self._loop.shapes[0], numba.from_dtype(self._loop.dtypes[0])
+        shape = self._loop.shapes[0]
+        dtype = numba.from_dtype(self._loop.dtypes[0])
         return FieldType(self.variables, shape, dtype, numba.typeof(self._numba_value_))
 
     @cached_property

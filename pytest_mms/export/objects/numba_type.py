@@ -29,7 +29,10 @@ class FieldType(types.Callable):
     def __init__(
         self, variables: tuple[str, ...], shape: tuple[int, ...], dtype: Any, value: Any
     ) -> None:
-        self.variables, self.shape, self.dtype, self.value = variables, shape, dtype, value
+        self.variables = variables
+        self.shape = shape
+        self.dtype = dtype
+        self.value = value
         super().__init__(f"Field(({', '.join(variables)}) -> {dtype}{list(shape)}, {value})")
 
     def get_call_type(self, context: Any, args: Sequence[Any], kws: Any) -> Any:
@@ -67,7 +70,7 @@ def _unbox(field: FieldType, obj: Any, c: Any) -> Any:
     return NativeValue(native.value, is_error=native.is_error, cleanup=native.cleanup)
 
 
-# Code that has a field compiled in keeps no reference to it.
+# Code that has a field compiled in keeps no reference to it, so this list keeps the field alive.
 _frozen: list[Any] = []
 
 
@@ -84,7 +87,8 @@ def _constant(context: Any, builder: Any, field: FieldType, obj: Any) -> Any:
 
 @lower_builtin(FieldType, FieldType, types.VarArg(types.Any))
 def _lower_call(context: Any, builder: Any, signature: Any, args: Sequence[Any]) -> Any:
-    field, points = signature.args[0], types.Tuple(signature.args[1:])
+    field = signature.args[0]
+    points = types.Tuple(signature.args[1:])
     return context.compile_internal(
         builder,
         _forward,
@@ -112,10 +116,8 @@ def _implement(field: FieldType, args: Any) -> Callable[..., Any]:
         lines += [f"run(field, out.size // {int(np.prod(field.shape))}, ({values}out,))"]
         lines += ["return out"]
     else:  # at one point, a scalar field allocates nothing
-        values = "".join(
-            f"np.float64({x}{'[()]' * isinstance(kind, types.Array)}), "
-            for x, kind in points.items()
-        )
+        numbers = (f"{x}[()]" if isinstance(kind, types.Array) else x for x, kind in points.items())
+        values = "".join(f"np.float64({x}), " for x in numbers)
         out = f"np.empty({field.shape}, dtype)" if field.shape else "dtype(0)"
         lines = [f"return run(field, 1, ({values}{out},))"]
     namespace = {"np": np, "dtype": field.dtype, "run": _run, "spread": _spread}

@@ -1,4 +1,4 @@
-"""A Field on its way to a target, and where each of its variables comes from."""
+"""The arguments of `Field.to`, checked, and where the value of each variable comes from."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ import sympy
 from ..._names import unknown
 from ...language.calculus import symbol
 from ...language.expressions import NORMAL, Expressions
-from .plan import Plan, planned
+from .staging import StagedProgram, staged
 
 __tracebackhide__ = True
 
@@ -27,10 +27,12 @@ class Request:
 
     @property
     def open(self) -> tuple[str, ...]:
+        """The variables that are not fixed."""
         return tuple(name for name in self.expressions.variables if name not in self.fixed)
 
     @property
     def free(self) -> tuple[str, ...]:
+        """The variables that are neither fixed nor given."""
         return tuple(name for name in self.open if name not in self.given)
 
     @property
@@ -38,8 +40,8 @@ class Request:
         return [x for x in self.expressions.variables if x != "t" and not x.startswith(NORMAL)]
 
     @property
-    def plan(self) -> Plan:
-        return planned(self.expressions, self.open)
+    def program(self) -> StagedProgram:
+        return staged(self.expressions, self.open)
 
     @property
     def known(self) -> dict[sympy.Symbol, Any]:
@@ -64,7 +66,7 @@ class Request:
         return replace(self.checked(), fixed=self.fixed | numbers, given=given)
 
     def symbolic(self, target: str, accepts: Callable[[Any], bool]) -> "Request":
-        """For a target of expressions, in which no array has a place."""
+        """Checked for a target of symbolic expressions, which cannot hold arrays."""
         request = self.numbers_fixed()
         for name, value in request.given.items():
             if not accepts(value):
@@ -79,7 +81,8 @@ class Request:
 
     def on_mesh(self, coordinates: Sequence[Any]) -> "Request":
         """With a mesh's coordinates for the space variables, where it is plain which is which."""
-        space, axes = self.space, dict(zip("xyz", coordinates, strict=False))
+        space = self.space
+        axes = dict(zip("xyz", coordinates, strict=False))
         if not set(space) <= axes.keys():
             # A polar problem may be posed on a disk as well as on a rectangle in (r, theta).
             curved = self.expressions.coordinates != "cartesian" and _ANGLES & set(space)

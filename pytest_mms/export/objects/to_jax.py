@@ -10,12 +10,12 @@ import numpy as np
 from jax.scipy import special
 
 from .identities import power
-from .plan import REMEMBERED, Plan
 from .request import Request, arguments
-from .to_namespace import stacked, table
+from .staging import REMEMBERED, StagedProgram
+from .to_namespace import operations, stacked
 
 
-class System(dict[str, Any]):
+class JaxSystem(dict[str, Any]):
     """The function of each entry. Called itself, it gives a dict of their values."""
 
     def __call__(self, /, *args: Any, **named: Any) -> dict[str, Any]:
@@ -23,9 +23,9 @@ class System(dict[str, Any]):
 
 
 jax.tree_util.register_pytree_node(
-    System,
+    JaxSystem,
     lambda system: (tuple(system.values()), tuple(system)),
-    lambda names, functions: System(zip(names, functions, strict=True)),
+    lambda names, functions: JaxSystem(zip(names, functions, strict=True)),
 )
 
 
@@ -33,39 +33,39 @@ def convert(request: Request, _: None) -> Any:
     request = request.numbers_fixed()
     parts = request.parts()
     if len(parts) > 1:
-        return System({name: _function(part) for name, part in parts.items()})
+        return JaxSystem({name: _function(part) for name, part in parts.items()})
     return _function(request)
 
 
 def _function(request: Request) -> Any:
-    plan = request.plan
+    program = request.program
     # All leaves are arrays: Equinox and diffrax would compile Python's numbers in.
     given = {name: jnp.asarray(value) for name, value in request.given.items()}
     fixed = [np.zeros(np.shape(x), bool) for x in request.fixed.values()]  # for their shapes
-    return jax.tree_util.Partial(_traced(plan), plan.evaluate(request.known), fixed, given)
+    return jax.tree_util.Partial(_traced(program), program.evaluate(request.known), fixed, given)
 
 
 @lru_cache(maxsize=REMEMBERED)
-def _traced(plan: Plan) -> Callable[..., Any]:
-    functions: dict[str, Any] = {**table(plan, _find), "pow": power}
+def _traced(program: StagedProgram) -> Callable[..., Any]:
+    functions: dict[str, Any] = {**operations(program, _find), "pow": power}
     if "polygamma" in functions:
         functions["polygamma"] = lambda n, x: special.polygamma(int(n), x)
-    plan.require(functions, "JAX")
+    program.require(functions, "JAX")
 
     def evaluate(data: list[Any], fixed: list[Any], points: list[Any]) -> Any:
         # The data follow the points, so that a solver in single precision stays in it.
         real = jnp.result_type(float, *points)
         points = [jnp.asarray(x, real) for x in points]
         data = [x.astype(jnp.result_type(real, 1j) if jnp.iscomplexobj(x) else real) for x in data]
-        (entry,) = plan.entries(plan.walk(functions, data, points))
+        (entry,) = program.entries(program.walk(functions, data, points))
         return stacked(_find, *entry, [*points, *fixed])
 
     compiled = jax.jit(evaluate)
 
     def field(data: Any, fixed: Any, given: Any, /, *args: Any, **named: Any) -> Any:
-        free = [name for name in plan.variables if name not in given]
+        free = [name for name in program.variables if name not in given]
         at = given | dict(zip(free, arguments(free, args, named), strict=True))
-        return compiled(data, fixed, [jnp.asarray(at[name]) for name in plan.variables])
+        return compiled(data, fixed, [jnp.asarray(at[name]) for name in program.variables])
 
     return field
 

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.backends import NUMPY_NAMES, OPERATORS
+from ...kernels.backends import NUMPY_NAMES, ON_NUMBERS, OPERATORS
+from ...kernels.functions import column
 from .identities import power
-from .plan import Plan, Table
 from .request import Request
+from .staging import Operations, StagedProgram
 
-_ALSO = {"log": "ln", **{f"bessel{kind}": f"{kind}v" for kind in "jyik"}}
+# Other names to look for, after those of NumPy and SymPy.
+_OTHER_NAMES = column("ufl") | column("scipy")
 # What objects can often do themselves, if their library has no function for it.
-_OWN: Table = {
+_OWN: Operations = {
     "pow": power,
     "Abs": abs,
     "And": operator.and_,
@@ -24,7 +26,6 @@ _OWN: Table = {
     "im": operator.attrgetter("imag"),
     "conjugate": operator.methodcaller("conjugate"),
 }
-_ON_NUMBERS: Table = {"Max": max, "Min": min, "where": lambda c, a, b: a if c else b}
 
 
 def convert(request: Request, namespace: Any) -> Any:
@@ -33,22 +34,23 @@ def convert(request: Request, namespace: Any) -> Any:
         raise TypeError(f"the target must be a name, or have sin, exp and so on; got {namespace!r}")
     # Whole numbers would overflow in silence.
     points = [x * 1.0 if _is_integer_array(x) else x for x in request.checked().points()]
-    plan = request.plan
+    program = request.program
     scalars = all(hasattr(x, "real") and not hasattr(x, "__len__") for x in points)
-    found = {**(_ON_NUMBERS if scalars else {}), **table(plan, find)}
-    plan.require(found, getattr(namespace, "__name__", "the namespace"), complex_special=True)
-    data = [x if x.ndim else x.item() for x in plan.evaluate(request.known)]
-    outputs = plan.walk(found, data, points)
+    found = {**(ON_NUMBERS if scalars else {}), **operations(program, find)}
+    program.require(found, getattr(namespace, "__name__", "the namespace"), complex_special=True)
+    data = [x if x.ndim else x.item() for x in program.evaluate(request.known)]
+    outputs = program.walk(found, data, points)
     spans = [*points, *request.fixed.values()]
-    return request.result([stacked(find, *entry, spans) for entry in plan.entries(outputs)])
+    return request.result([stacked(find, *entry, spans) for entry in program.entries(outputs)])
 
 
-def table(plan: Plan, find: Callable[[str], Any]) -> Table:
-    """The functions that the plan needs, as far as `find` has them."""
+def operations(program: StagedProgram, find: Callable[[str], Any]) -> Operations:
+    """The functions that the program needs, as far as `find` has them."""
     found = {**OPERATORS, **_OWN}
-    for op in {node.op for node in plan.steps if node.args} - OPERATORS.keys():
-        names = (NUMPY_NAMES.get(op, op), op, _ALSO.get(op, op))
-        if function := next(filter(callable, map(find, names)), None):
+    for op in {node.op for node in program.steps if node.args} - OPERATORS.keys():
+        names = (NUMPY_NAMES.get(op, op), op, _OTHER_NAMES.get(op, op))
+        function = next(filter(callable, map(find, names)), None)
+        if function:
             found[op] = function
     return found
 

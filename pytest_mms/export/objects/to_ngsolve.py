@@ -6,16 +6,15 @@ import ngsolve
 from ngsolve import CF, IfPos
 
 from ...kernels.backends import OPERATORS
+from ...kernels.functions import column
 from .identities import completed, power
-from .plan import Table
 from .request import Request
+from .staging import Operations
 
-_SAME = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "exp", "log", "sqrt", "erf")
-
-_TABLE: Table = completed(
+_OPERATIONS: Operations = completed(
     {
         **OPERATORS,
-        **{name: getattr(ngsolve, name) for name in _SAME},
+        **{op: getattr(ngsolve, name) for op, name in column("ngsolve").items()},
         "atan2": lambda y, x: ngsolve.atan2(CF(y), CF(x)),
         "pow": lambda base, exponent: power(CF(base), exponent),
         "Abs": lambda z: ngsolve.Norm(z) if z.is_complex else IfPos(z, z, -z),
@@ -23,7 +22,6 @@ _TABLE: Table = completed(
         "Min": lambda a, b: IfPos(a - b, b, a),
         "re": lambda z: z.real,
         "im": lambda z: z.imag,
-        "conjugate": ngsolve.Conj,
         "where": IfPos,
         "<": lambda a, b: IfPos(b - a, 1, 0),
         ">": lambda a, b: IfPos(a - b, 1, 0),
@@ -43,18 +41,23 @@ def convert(request: Request, mesh: Any) -> Any:
         raise TypeError(f"the domain must be an ngsolve.Mesh, got {type(mesh).__name__}")
     request = request.symbolic("NGSolve", lambda value: isinstance(value, CF) and value.dim == 1)
     request = request.on_mesh((ngsolve.x, ngsolve.y, ngsolve.z)[: _dimension(request, mesh)])
-    points, plan = request.points(meshed=True), request.plan
-    plan.require(_TABLE, "NGSolve")
+    points = request.points(meshed=True)
+    program = request.program
+    program.require(_OPERATIONS, "NGSolve")
     # Real data stay numbers, so that `power` can tell a whole exponent.
-    data = [CF(x.item()) if x.dtype == complex else x.item() for x in plan.evaluate(request.known)]
-    outputs = plan.walk(_TABLE, data, points)
-    return request.result([_function(*entry, plan.is_complex) for entry in plan.entries(outputs)])
+    data = [
+        CF(x.item()) if x.dtype == complex else x.item() for x in program.evaluate(request.known)
+    ]
+    outputs = program.walk(_OPERATIONS, data, points)
+    return request.result(
+        [_function(*entry, program.is_complex) for entry in program.entries(outputs)]
+    )
 
 
 def _function(shape: tuple[int, ...], components: list[Any], complex_steps: bool) -> Any:
     """Compile() calls no compiler: it makes NGSolve evaluate once what is used several times."""
     tree = CF(tuple(components), dims=shape) if shape else CF(components[0])
-    # It takes all the steps to a real result for real.
+    # It would do all the steps to a real result in real arithmetic, even the complex ones.
     return tree if complex_steps and not tree.is_complex else tree.Compile()
 
 

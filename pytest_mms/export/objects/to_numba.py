@@ -9,29 +9,19 @@ import numba
 import numpy as np
 
 from ...kernels.backends import OPERATORS
+from ...kernels.functions import column
 from .numba_field import CompiledField, Loop
 from .numba_trig import sine
 from .numba_type import LOOP
-from .plan import REMEMBERED, Plan, planned
 from .request import Request
+from .staging import REMEMBERED, StagedProgram, staged
 
 _TEMPLATES = {
     **{op: f"{{}} {op} {{}}" for op in OPERATORS},
-    **{name: f"np.{name}({{}})" for name in ("tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt")},
-    **{f"a{f}{h}": f"np.arc{f}{h}({{}})" for f in ("sin", "cos", "tan") for h in ("", "h")},
-    **{name: f"math.{name}({{}})" for name in ("erf", "erfc", "gamma")},
+    **column("numba"),
     "sin": "sine({}, 0)",
     "cos": "sine({}, 1)",
     "neg": "-{}",
-    "pow": "{} ** {}",
-    "atan2": "math.atan2({}, {})",
-    "Abs": "abs({})",
-    "Max": "np.maximum({}, {})",
-    "Min": "np.minimum({}, {})",
-    "re": "{}.real",
-    "im": "{}.imag",
-    "arg": "np.angle({})",
-    "conjugate": "np.conj({})",
     "where": "{1} if {0} else {2}",
     "And": "{} & {}",
     "Or": "{} | {}",
@@ -39,7 +29,7 @@ _TEMPLATES = {
 }
 
 
-class System(dict[str, CompiledField]):
+class NumbaSystem(dict[str, CompiledField]):
     """The function of each entry. Called itself, it gives a dict, and shares work among them."""
 
     def __init__(self, whole: CompiledField, entries: dict[str, CompiledField]) -> None:
@@ -58,31 +48,32 @@ class System(dict[str, CompiledField]):
 def convert(request: Request, _: None) -> Any:
     parallel = "parallel" not in request.open and bool(request.given.pop("parallel", False))
     request = request.numbers_fixed()
-    whole, parts = _field(request, parallel), request.parts()
+    whole = _field(request, parallel)
+    parts = request.parts()
     if len(parts) == 1:
         return whole
-    return System(whole, {name: _field(part, parallel) for name, part in parts.items()})
+    return NumbaSystem(whole, {name: _field(part, parallel) for name, part in parts.items()})
 
 
 def _field(request: Request, parallel: bool) -> CompiledField:
     # The loop's data are numbers, so it reads fixed arrays as it does the caller's.
     bound = {name: x for name, x in request.fixed.items() if np.ndim(x)} | request.given
-    plan = planned(request.expressions, (*request.free, *bound))
-    plan.require(_TEMPLATES, "Numba")
-    data = np.array(plan.evaluate(request.known), complex)
-    return CompiledField(_loop(plan), data, request.free, bound, parallel)
+    program = staged(request.expressions, (*request.free, *bound))
+    program.require(_TEMPLATES, "Numba")
+    data = np.array(program.evaluate(request.known), complex)
+    return CompiledField(_loop(program), data, request.free, bound, parallel)
 
 
 @lru_cache(maxsize=REMEMBERED)
-def _loop(plan: Plan) -> Loop:
+def _loop(program: StagedProgram) -> Loop:
     dtypes = [
         np.result_type(*(complex if node.kind == "complex" else float for node in nodes))
-        for _, nodes in plan.entries(plan.outputs)
+        for _, nodes in program.entries(program.outputs)
     ]
-    return Loop(list(plan.shapes.values()), dtypes, partial(_compile, plan, dtypes))
+    return Loop(list(program.shapes.values()), dtypes, partial(_compile, program, dtypes))
 
 
-def _compile(plan: Plan, dtypes: list[np.dtype[Any]]) -> Any:
+def _compile(program: StagedProgram, dtypes: list[np.dtype[Any]]) -> Any:
     """Only generated names reach the source: no text of the user's is ever compiled."""
     slots = count()
     body: list[str] = []
@@ -91,15 +82,21 @@ def _compile(plan: Plan, dtypes: list[np.dtype[Any]]) -> Any:
         return f"{name} = carray(arrays[{next(slots)}], {shape}, np.{np.dtype(dtype).name})"
 
     def step(template: str, *args: Any) -> str:
-        body.append(f"t{len(body)} = {template.format(*(f'({arg})' for arg in args))}")
-        return f"t{len(body) - 1}"
+        name = f"t{len(body)}"
+        if "{" in template:
+            body.append(f"{name} = {template.format(*(f'({arg})' for arg in args))}")
+        else:
+            body.append(f"{name} = {template}({', '.join(map(str, args))})")
+        return name
 
-    data, axes = range(len(plan.data)), range(len(plan.variables))
-    table = {op: partial(step, template) for op, template in _TEMPLATES.items()}
-    outputs = plan.walk(table, (f"c{k}" for k in data), (f"v{k}[i]" for k in axes))
+    data = range(len(program.data))
+    axes = range(len(program.variables))
+    operations = {op: partial(step, template) for op, template in _TEMPLATES.items()}
+    outputs = program.walk(operations, (f"c{k}" for k in data), (f"v{k}[i]" for k in axes))
     head = [array("data", str(len(data)), complex), *(array(f"v{k}", "n", float) for k in axes)]
-    head += [f"c{k} = data[{k}]{'.real' * (plan.data[k].kind == 'real')}" for k in data]
-    for k, (_, components) in enumerate(plan.entries(outputs)):
+    for k, node in enumerate(program.data):
+        head.append(f"c{k} = data[{k}].real" if node.kind == "real" else f"c{k} = data[{k}]")
+    for k, (_, components) in enumerate(program.entries(outputs)):
         head.append(array(f"out{k}", f"({len(components)}, n)", dtypes[k]))
         body += [f"out{k}[{row}, i] = {text}" for row, text in enumerate(components)]
     source = [

@@ -9,22 +9,18 @@ import ufl
 from ufl.domain import as_domain, extract_domains
 
 from ...kernels.backends import OPERATORS
-from .identities import completed, power
-from .plan import Table
+from ...kernels.functions import column
+from ...kernels.graph import COMPARISONS
+from .identities import completed
 from .request import Request
+from .staging import Operations
 
-_SAME = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "sqrt", "erf")
-_ON_REALS = {
-    "<": ufl.lt,
-    "<=": ufl.le,
-    ">": ufl.gt,
-    ">=": ufl.ge,
-    "==": ufl.eq,
-    "!=": ufl.ne,
-    "Max": ufl.max_value,
-    "Min": ufl.min_value,
-    "atan2": getattr(ufl, "atan2", None) or ufl.atan_2,
-}
+_NAMES = column("ufl") | {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
+_NAMES |= {"where": "conditional", "And": "And", "Or": "Or", "Not": "Not"}
+if not hasattr(ufl, "atan2"):  # before 2023
+    _NAMES["atan2"] = "atan_2"
+_FUNCTIONS = {op: getattr(ufl, name) for op, name in _NAMES.items()}
+_ON_REALS = (*COMPARISONS, "Max", "Min", "atan2")
 
 
 def _on_real_parts(function: Callable[..., Any], *args: Any) -> Any:
@@ -32,21 +28,12 @@ def _on_real_parts(function: Callable[..., Any], *args: Any) -> Any:
     return function(*map(ufl.real, args))
 
 
-_TABLE: Table = completed(
+_OPERATIONS: Operations = completed(
     {
         **OPERATORS,
-        **{name: getattr(ufl, name) for name in _SAME},
-        **{op: partial(_on_real_parts, function) for op, function in _ON_REALS.items()},
-        "log": ufl.ln,
-        "pow": power,
+        **_FUNCTIONS,
+        **{op: partial(_on_real_parts, _FUNCTIONS[op]) for op in _ON_REALS},
         "Abs": abs,
-        "re": ufl.real,
-        "im": ufl.imag,
-        "conjugate": ufl.conj,
-        "where": ufl.conditional,
-        "And": ufl.And,
-        "Or": ufl.Or,
-        "Not": ufl.Not,
     }
 )
 
@@ -65,25 +52,30 @@ def convert(request: Request, mesh: Any) -> Any:
         )
     else:
         domain = next((d for x in request.given.values() for d in extract_domains(x)), None)
-    points, plan = request.points(meshed=True), request.plan
+    points = request.points(meshed=True)
+    program = request.program
     dolfinx = domain is not None and type(domain.ufl_cargo()).__module__.startswith("dolfinx")
-    numbers = [x.item() for x in plan.evaluate(request.known)]
-    data = _constant(domain, numbers, plan.is_complex) if dolfinx else [*map(ufl.as_ufl, numbers)]
+    numbers = [x.item() for x in program.evaluate(request.known)]
+    data = (
+        _constant(domain, numbers, program.is_complex) if dolfinx else [*map(ufl.as_ufl, numbers)]
+    )
     orders = dict(zip(map(id, data), numbers, strict=True))
 
-    def bessel(kind: str, order: Any, x: Any) -> Any:
+    def bessel(op: str, order: Any, x: Any) -> Any:
         order = orders.get(id(order), order)  # UFL wants it as a number
         if not isinstance(order, float):
-            raise ValueError(f"UFL has no bessel{kind} whose order varies")
+            raise ValueError(f"UFL has no {op} whose order varies")
         if dolfinx and not order.is_integer():  # its compiler would round it, and say nothing
-            raise ValueError(f"DOLFINx has no bessel{kind} of the fractional order {order}")
-        return getattr(ufl, f"bessel_{kind.upper()}")(order, x)
+            raise ValueError(f"DOLFINx has no {op} of the fractional order {order}")
+        return _FUNCTIONS[op](order, x)
 
-    kinds = "jy" if dolfinx else "jyik"
-    table: Table = {**_TABLE, **{f"bessel{kind}": partial(bessel, kind) for kind in kinds}}
-    plan.require(table, "DOLFINx" if dolfinx else "UFL")
-    outputs = plan.walk(table, data, points)
-    return request.result([_tensor(*entry) for entry in plan.entries(outputs)])
+    operations = dict(_OPERATIONS)
+    operations |= {op: partial(bessel, op) for op in operations if op.startswith("bessel")}
+    if dolfinx:
+        del operations["besseli"], operations["besselk"]
+    program.require(operations, "DOLFINx" if dolfinx else "UFL")
+    outputs = program.walk(operations, data, points)
+    return request.result([_tensor(*entry) for entry in program.entries(outputs)])
 
 
 def _constant(domain: Any, numbers: Sequence[complex], is_complex: bool) -> list[Any]:

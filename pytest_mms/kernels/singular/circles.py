@@ -11,18 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from ..backends import MIRRORED
-from ..cells import Array
 from ..formulas import Formulas
+from ..kernel import Array
 from .denominators import GROWTH
 from .rounding import ROUND_OFF, TOLERANCE, bounds
 
-_COUNT, _TAILS = 20, 3  # nodes, and highest modes that are checked
+_COUNT = 20  # of nodes
+_TAILS = 3  # the number of highest Fourier modes that are checked
 # No node is real, and to reverse them is to conjugate them.
 _NODES = np.exp(2j * np.pi * (np.arange(_COUNT) + 0.5) / _COUNT)
+# From samples at the nodes to their mean, and then their highest modes.
+_MODES = _NODES[:, None] ** np.arange(1 + _TAILS) / _COUNT
 _RADII = 2.0 ** np.arange(-32, 12)
-_SLIGHT = 1e-3  # of the radius: a move in a variable that the singularity should not care for
-_PESSIMISM = 16  # of a bound on round-off, over what a mean is left with
+_SLIGHT = 1e-3  # of the radius: the move in variables that the denominator does not hold
+_PESSIMISM = 16  # the ratio of a bound on round-off to the actual error of a mean
 _MARGIN = 0.7  # at other times the function may vary faster than where the radius was chosen
 
 
@@ -36,40 +38,34 @@ class Circle:
         direction: Array,
     ) -> None:
         """For the components in `rows`. Its radius is to be fitted at the `points`."""
-        self._formulas, self._values, self._rows = formulas, values, rows
-        self._points, self._direction = points, direction
-        # A real function's values on the lower half are the conjugates of those on the upper.
-        half = points.dtype == float and not any(
-            node.kind == "complex" or node.op in MIRRORED
-            for node in formulas.plain.program.nodes
-            if node.depends
-        )
-        self._nodes = _NODES[: _COUNT // 2] if half else _NODES
-        modes = self._nodes[:, None] ** np.arange(1 + _TAILS) / len(self._nodes)
-        if half:  # only real parts count, so the samples are taken as pairs of reals
-            modes = np.stack([modes.real, -modes.imag], axis=1).reshape(_COUNT, -1)
-        self._modes, self._mean, self._tails = modes, modes[:, 0].copy(), modes[:, 1:].copy()
+        self._formulas = formulas
+        self._values = values
+        self._rows = rows
+        self._points = points
+        self._direction = direction
 
     def fit(self, true: Array, doubt: Array, usual: Array) -> bool:
         """Choose the radius that best gives these values, and say whether it gives them.
 
-        `usual` is each component's error away from the singularity.
+        `doubt` is how much the values depend on the last bits of rounded constants, and `usual`
+        is each component's error away from the singularity.
         """
         moments, sizes = self._trial(_RADII, self._direction)
         misses = np.abs(moments)
         misses[..., 0] = np.abs(moments[..., 0] - true[:, None]) - doubt[:, None]
-        misses, floors = misses.max((2, 3)), ROUND_OFF * sizes
-        if doubt.any():  # then nothing else shows that a small circle has lost all its digits
+        misses = misses.max((2, 3))
+        floors = ROUND_OFF * sizes
+        if doubt.any():
+            # Doubtful values cannot show that a small circle has lost its digits. A bound can.
             on_rim = self._points[:, None] + np.outer(self._direction, _RADII)[..., None]
             floors = bounds(self._formulas, self._values, on_rim)[1][self._rows].max(2) / _PESSIMISM
         scores = np.fmin(np.maximum(misses, floors).max(0), np.inf)
         best = np.flatnonzero(scores <= 4 * scores.min())[-1]
-        self._radii, size, miss = (
-            _MARGIN * _RADII[best] * self._direction,
-            sizes[:, best],
-            misses[:, best],
-        )
-        if doubt.any():  # nor a faint pole, nor that the value depends on the direction
+        self._radii = _MARGIN * _RADII[best] * self._direction
+        size, miss = sizes[:, best], misses[:, best]
+        if doubt.any():
+            # Nor can they show a faint pole, which smaller circles do, or that the value depends
+            # on the direction, which a circle in another direction does.
             if (misses[:, :best] > GROWTH * _PESSIMISM * floors[:, :best]).any():
                 return False
             turned = [
@@ -87,15 +83,16 @@ class Circle:
     def about(self, variable: int, centres: Any, count: int) -> Any:
         """A variable's values on the circles about `count` points, given in a column or as one."""
         radius = self._radii[variable]
-        return centres + np.tile(radius * self._nodes, (count, 1)) if radius else centres
+        return centres + np.tile(radius * _NODES, (count, 1)) if radius else centres
 
     def means(self, results: Sequence[Any]) -> dict[int, Array] | None:
         """From a kernel's results on the circles; None unless they are analytic."""
         means = {}
         for row, zero, noise in zip(self._rows, self._zero, self._noise, strict=True):
-            samples = np.ascontiguousarray(results[row], complex).view(self._modes.dtype)
-            tails, mean = samples.dot(self._tails), samples.dot(self._mean)
-            power = float(np.vdot(samples, samples).real) / len(self._nodes)
+            samples = results[row]
+            moments = samples.dot(_MODES)
+            mean, tails = moments[..., 0], moments[..., 1:]
+            power = float(np.vdot(samples, samples).real) / _COUNT
             if not (np.vdot(tails, tails).real <= TOLERANCE**2 * power or noise):
                 return None
             if zero and np.vdot(mean, mean).real <= (16 * ROUND_OFF) ** 2 * power:
@@ -105,14 +102,14 @@ class Circle:
 
     def _trial(self, radii: Array, direction: Array) -> tuple[Array, Array]:
         """By component, radius and point, the mean and the tails; and the largest samples."""
-        circles = radii[:, None, None] * self._nodes
+        circles = radii[:, None, None] * _NODES
         pairs = zip(self._points[..., None], direction, strict=True)
-        shape = len(radii), self._points.shape[1], len(self._nodes)
+        shape = len(radii), self._points.shape[1], _COUNT
         samples = np.full((len(self._rows), *shape), np.nan, complex)
         with suppress(TypeError):  # from a function that takes no complex numbers, such as atan2
-            kernel = self._formulas.plain.bind("circle", self._values)
+            kernel = self._formulas.kernel().bind("circle", self._values)
             results = kernel(*(x + slant * circles if slant else x for x, slant in pairs))
             for own, row in zip(samples, self._rows, strict=True):
-                if np.shape(results[row]) == shape:  # or else the circle cannot be what it needs
+                if np.shape(results[row]) == shape:  # otherwise it does not vary on the circle
                     own[...] = results[row]
-        return samples.view(self._modes.dtype) @ self._modes, np.abs(samples).max((2, 3))
+        return samples @ _MODES, np.abs(samples).max((2, 3))

@@ -8,13 +8,16 @@ import numpy as np
 import sympy
 from sympy.core.relational import Relational
 
-# A denominator is near zero once it could magnify round-off by this much. Points near one that
-# moves with time cannot be remembered from call to call, so those are looked at later.
-GROWTH, _GROWTH_IN_TIME = 1e4, 1e7
+from ..functions import column
+
+# A denominator is small once it could magnify round-off by this much. For one that moves with
+# time, corrections cannot be reused from call to call, so more is tolerated.
+GROWTH = 1e4
+_GROWTH_IN_TIME = 1e7
 _LEAST_UNIT = 1e-3
 _UNKNOWN_ORDER = 2.0  # for an exponent that is not a number
 
-_WITH_POLES = {"tan", "cot", "sec", "csc", "coth", "csch", "gamma", "bessely", "besselk"}
+_WITH_POLES = column("has_poles")
 _KINKS = (Relational, sympy.Abs, sympy.Max, sympy.Min, sympy.sign, sympy.Heaviside)
 
 _Orders = dict[sympy.Expr, float]
@@ -22,30 +25,33 @@ _Orders = dict[sympy.Expr, float]
 
 class Denominator(NamedTuple):
     expr: sympy.Expr
-    reach: sympy.Expr  # it is near zero below this constant,
+    threshold: sympy.Expr  # it is small below this constant,
     share: float  # and below this share of its largest value among the points
     order: float  # the highest power that is divided by
     variables: frozenset[int]
+    row: int  # of its values in a kernel's results; the threshold's is the next
 
-    def near(self, values: Any, reach: float) -> Any:
-        """At which points it is near zero."""
-        sizes = np.abs(values)
-        return ~(sizes > max(reach, self.share * np.max(sizes, initial=0, where=sizes < np.inf)))
+    def small(self, results: Sequence[Any]) -> Any:
+        """At which points it is small."""
+        sizes = np.abs(results[self.row])
+        largest = np.max(sizes, initial=0, where=sizes < np.inf)
+        return ~(sizes > max(results[self.row + 1], self.share * largest))
 
-    def is_near(self, values: Any, reach: float) -> bool:
-        """Whether it is near zero at any point. `argmin` takes a third of the time of `min`."""
+    def is_small(self, results: Sequence[Any]) -> bool:
+        """Whether it is small at any point. `argmin` takes a third of the time of `min`."""
+        values, threshold = results[self.row], results[self.row + 1]
         if type(values) is not np.ndarray:
-            return not abs(values) > reach
+            return not abs(values) > threshold
         if not values.size:
             return False
         least = values.item(values.argmin())
         if type(least) is not float or least < 0:
             values = np.abs(values)
             least = values.item(values.argmin())
-        return not (least > reach and least > self.share * values.item(values.argmax()))
+        return not (least > threshold and least > self.share * values.item(values.argmax()))
 
 
-class Survey:
+class DenominatorSearch:
     """One walk that finds the denominators, and the variables in which there are kinks."""
 
     def __init__(self, exprs: Iterable[sympy.Expr], variables: Sequence[sympy.Symbol]) -> None:
@@ -58,17 +64,22 @@ class Survey:
         for expr in exprs:
             self._visit(expr)
 
-    def denominators(self) -> list[Denominator]:
-        return [self._denominator(*item) for item in self._highest.items()]
+    def denominators(self, first_row: int) -> list[Denominator]:
+        return [
+            self._denominator(expr, order, first_row + 2 * k)
+            for k, (expr, order) in enumerate(self._highest.items())
+        ]
 
-    def _denominator(self, expr: sympy.Expr, order: float) -> Denominator:
-        reciprocal = expr not in self._seen  # of a function with poles; it has poles of its own
+    def _denominator(self, expr: sympy.Expr, order: float, row: int) -> Denominator:
+        # A function with poles is watched through its reciprocal, which has poles of its own.
+        # Its largest value then means nothing.
+        reciprocal = expr not in self._seen
         variables = self._seen[expr.base if reciprocal else expr][0]
         moves = any(self._variables[i].name == "t" for i in variables)
-        # A high order comes from differentiating, and so with a factorial.
-        growth = (
-            math.log(_GROWTH_IN_TIME) if moves else math.log(GROWTH) - math.lgamma(max(order, 1))
-        )
+        if moves:
+            growth = math.log(_GROWTH_IN_TIME)
+        else:  # a high order comes from differentiating, which brings a factorial with it
+            growth = math.log(GROWTH) - math.lgamma(max(order, 1))
         share = math.exp(-growth / max(order, 1))
         # Its constant term tells the units that it is in, as for a density or a shifted origin.
         constants = [term for term in expr.args if expr.is_Add and not self._seen[term][0]]
@@ -76,8 +87,8 @@ class Survey:
         if constants:
             size = sympy.Abs(sympy.Add(*constants), evaluate=False)
             unit = sympy.Add(size, _LEAST_UNIT if moves else 1, evaluate=False)
-        reach = sympy.Mul(share, unit, evaluate=False)
-        return Denominator(expr, reach, 0 if reciprocal else share, order, variables)
+        threshold = sympy.Mul(share, unit, evaluate=False)
+        return Denominator(expr, threshold, 0 if reciprocal else share, order, variables, row)
 
     def _visit(self, e: Any) -> tuple[frozenset[int], _Orders]:
         if e not in self._seen:

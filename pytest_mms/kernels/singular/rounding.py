@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import backends
-from ..cells import Array
 from ..formulas import Formulas
 from ..graph import Node
+from ..kernel import Array
 from .denominators import GROWTH
 
 TOLERANCE = 1e-11  # the relative error above which a value is spoilt
@@ -25,11 +25,13 @@ def spoilt(
 
     `points` has a row for each variable, and `steps` the extent of those that matter, else zero.
     """
-    found, aside = [], np.outer(steps, [0, _ASIDE, -_ASIDE])[..., None]
+    aside = np.outer(steps, [0, _ASIDE, -_ASIDE])[..., None]
+    found = []
     for start in range(0, points.shape[1], _CHUNK):
         around = points[:, None, start : start + _CHUNK] + aside
         sizes, errors = bounds(formulas, values, around)
-        size, error, usual = sizes[:, 0], errors[:, 0], np.fmin(errors[:, 1], errors[:, 2])
+        size, error = sizes[:, 0], errors[:, 0]
+        usual = np.fmin(errors[:, 1], errors[:, 2])
         # A value that is all error may be a true zero. Only an unusual error tells them apart.
         lost = (error > TOLERANCE * size) & ((size > 4 * error) | ~(error <= GROWTH * usual))
         found.append((lost | ~np.isfinite(size + error), usual))
@@ -39,7 +41,7 @@ def spoilt(
 
 def bounds(formulas: Formulas, values: Sequence[complex], points: Array) -> tuple[Array, Array]:
     """The absolute value of each component, and the bound on its error."""
-    program = formulas.plain.program
+    program = formulas.kernel().program
     leaves = dict(zip([*formulas.variables, *formulas.params], [*points, *values], strict=True))
     known: dict[Node, tuple[Any, Any]] = {}
     for node in program.nodes:
@@ -64,7 +66,7 @@ def _is_exact(node: Node) -> bool:
 
 
 def _step(node: Node, args: Sequence[Any], errors: Sequence[Any]) -> tuple[Any, Any]:
-    function = backends.OPERATORS.get(node.op) or backends.function("numpy", node.op, len(args))
+    function = backends.function("numpy", node.op, len(args))
     value = function(*args)
     if node.op == "where":
         return value, function(args[0], *errors[1:])
@@ -75,7 +77,8 @@ def _step(node: Node, args: Sequence[Any], errors: Sequence[Any]) -> tuple[Any, 
         if not _is_exact(arg):
             moved = function(*args[:i], args[i] + _GAIN * errors[i], *args[i + 1 :])
             error = error + np.abs(moved - value) / _GAIN
-    # An exact zero divides to an exact infinity, as in atan(y/x). A doubtful one tells nothing.
+    # Dividing by an exact zero gives an exact infinity, as in atan(y/x). Dividing by a number
+    # that its error could make zero may give anything.
     error = np.where(np.isinf(value), 0, error)
     if node.op == "/":
         error = np.where(4 * errors[1] > np.abs(args[1]), np.inf, error)

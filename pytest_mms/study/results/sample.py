@@ -68,7 +68,7 @@ def _cell_means(
     exact_at: Callable[..., Array],
     reference: Reference,
 ) -> Sample:
-    from ...kernels.quadrature import averages, volumes
+    from ...kernels.averages.quadrature import averages, volumes
 
     axes = dict(zip(reference.axes(len(edges)), edges, strict=True))
     exact = np.asarray(averages(exact_at, axes, reference.coordinates))

@@ -16,13 +16,16 @@ from .cells import Array, Axis, Density, Sampler
 
 _COUNTS = (24, 48, 96)  # of nodes along an axis
 _MAX_CELLS = 1024  # along an axis; beyond, the matrices cost more than they save
-_CHECK, _PROBE = 0.45, 2**-12  # places in every cell, off its symmetry, and at the grid's ends
+# The polynomial is checked at these shares of a cell's width: off centre in every cell, and close
+# to each end of the grid, where a thin layer may hide.
+_CHECK, _PROBE = 0.45, 2**-12
 _TOLERANCE = 2e-14  # relative to the largest value
 
 
 class _Rule(NamedTuple):
     nodes: Array
-    at_checks: Array  # from the values at the nodes
+    # Matrices that take the values at the nodes to those at the checks, and to the cell means.
+    at_checks: Array
     means: Array
 
 
@@ -34,12 +37,11 @@ def means(sample: Sampler, axes: Sequence[Axis]) -> Array | None:
     allowed = _TOLERANCE * _largest(checked)
     for count in _COUNTS:
         if count ** len(axes) > 4 ** len(axes) * math.prod(checked.shape[1:]):
-            break
+            break  # Gauss rules would take fewer samples
         rules = [_rule(axis.edges.tobytes(), axis.density, count) for axis in axes]
         values = sample([rule.nodes for rule in rules])
-        if (
-            _largest(_applied([rule.at_checks for rule in rules], values) - checked) <= allowed
-        ).all():
+        predicted = _applied([rule.at_checks for rule in rules], values)
+        if (_largest(predicted - checked) <= allowed).all():
             return _applied([rule.means for rule in rules], values)
     return None
 

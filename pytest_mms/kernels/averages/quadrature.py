@@ -1,4 +1,4 @@
-"""Cell means and cell volumes on a tensor grid. This needs NumPy alone."""
+"""The mean of a function over each cell, and the volume of each cell."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -21,16 +21,20 @@ def averages(
     `axes` holds its arguments in order, each as a number or as cell edges. It is called with
     arrays that broadcast, and gives one array with the components first, or a dict of them.
     """
-    if not (grid := axes_of(axes, coordinates)):
+    grid = axes_of(axes, coordinates)
+    if not grid:
         return function(*axes.values())
     layout: dict[Any, tuple[tuple[int, ...], bool]] = {}  # each entry's shape, and if complex
 
     def sample(nodes: Sequence[Array]) -> Array:
-        result = function(*{**axes, **dict(zip(grid, np.ix_(*nodes), strict=True))}.values())
-        shape, rows = tuple(map(len, nodes)), []
+        arguments = {**axes, **dict(zip(grid, np.ix_(*nodes), strict=True))}
+        result = function(*arguments.values())
+        shape = tuple(map(len, nodes))
+        rows = []
         for name, entry in result.items() if isinstance(result, dict) else [(None, result)]:
             layout[name] = np.shape(entry)[: -len(shape)], np.iscomplexobj(entry)
-            if np.shape(entry) != (full := layout[name][0] + shape):
+            full = layout[name][0] + shape
+            if np.shape(entry) != full:
                 entry = np.broadcast_to(entry, full)
             rows.append(entry.reshape(-1, *shape))
         return rows[0] if len(rows) == 1 else np.concatenate(rows)

@@ -26,7 +26,7 @@ _DENSITIES: dict[tuple[str, str], tuple[Density, float]] = {
 class Axis(NamedTuple):
     edges: Array
     density: Density | None = None  # its factor in the volume element, unless that is one
-    regular: bool = True  # whether that has no kink
+    regular: bool = True  # whether that factor has no kink between the edges
 
 
 def axes_of(arguments: Mapping[str, Any], coordinates: str) -> dict[str, Axis]:

@@ -1,19 +1,20 @@
-"""Which of a call's points are spoilt, and what to put in their place."""
+"""At which of a call's points round-off spoils the results, and what to put in their place."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..cells import Array
 from ..formulas import Formulas
+from ..kernel import Array
 from . import limits, rounding
 from .circles import Circle
+from .denominators import Denominator
 
 __tracebackhide__ = True
 
-_SAMPLES = 5  # points at which a circle is held against mpmath
-_GENERIC = 0.43
+_SAMPLES = 5  # points at which a circle's mean is checked against mpmath
+_GENERIC = 0.43  # stands in for a variable that is not known
 _EARLY = 1e-6  # a second look at this share of the time, before anything has decayed
 
 # From a call's variables, new values for some components; None if it cannot give them.
@@ -24,11 +25,11 @@ class NoLimit(ValueError):
     """Its message names the point."""
 
 
-class Repair:
-    """It holds for all calls in which the `known` variables are the same, such as r for the axis.
+class Correction:
+    """New values for spoilt points, in all calls in which the `known` variables are the same.
 
-    It is worked out with generic values for the others, so that a time loop pays for it once.
-    One that knows all the variables is the last resort: it works, or raises NoLimit.
+    For the axis, only r need be known. Generic values stand in for the other variables, so a time
+    loop prepares it once. One that knows all the variables always works, or raises NoLimit.
     """
 
     def __init__(
@@ -40,20 +41,27 @@ class Repair:
         time: float,
     ) -> None:
         """`time` stands in for t, unless that is known."""
-        self._formulas, self._values, self._known, self._time = formulas, values, known, time
-        self._constant, self._final = sorted({*known, *fixed}), len(known) == len(formulas.names)
+        self._formulas = formulas
+        self._values = values
+        self._known = known
+        self._time = time
+        self._constant = sorted({*known, *fixed})
+        self._knows_all = len(known) == len(formulas.names)
         self._patches: list[tuple[Array, Patch]] = []
 
-    def plan(self, points: Sequence[Any], results: Sequence[Any], near: Sequence[int]) -> None:
+    def prepare(
+        self, points: Sequence[Any], results: Sequence[Any], small: Sequence[Denominator]
+    ) -> None:
         """From one call, and the denominators that come near zero in it."""
         self._shape = np.broadcast_shapes(*map(np.shape, points))
-        groups = self._groups(points, results, near)
+        groups = self._groups(points, results, small)
         for group in np.unique(groups[groups > 0]):
+            # The circle moves the group's variables, each by a different amount.
             direction = np.array([0.7**i * (group >> i + 1 & 1) for i in range(len(points))])
-            self._plan_group(np.array(groups == group), direction, points, results)
+            self._prepare_group(np.array(groups == group), direction, points, results)
 
     def applied(self, results: Sequence[Any], points: Sequence[Any]) -> list[Any] | None:
-        """With mended copies of the spoilt components; None if it does not work for this call."""
+        """The results with the spoilt values replaced, or None if it fails for this call."""
         results = list(results)
         for places, patch in self._patches:
             if (found := patch(points)) is None:
@@ -65,31 +73,35 @@ class Repair:
                 new.put(places, values if new.dtype.kind == "c" else values.real)
         return results
 
-    def _groups(self, points: Sequence[Any], results: Sequence[Any], near: Sequence[int]) -> Array:
-        """Zero for a sound point. Otherwise one, and a bit for each variable of a small divisor."""
-        count = self._formulas.count
+    def _groups(
+        self, points: Sequence[Any], results: Sequence[Any], small: Sequence[Denominator]
+    ) -> Array:
+        """A number for each point, which is zero if nothing is in doubt there.
+
+        Otherwise bit 0 is set, and bit i + 1 if a denominator that holds variable i is small.
+        """
         groups = np.zeros(np.broadcast_shapes(*(np.shape(points[i]) for i in self._known)), int)
-        for k in near:
-            denominator = self._formulas.denominators[k]
-            small = denominator.near(results[count + 2 * k], results[count + 2 * k + 1])
-            groups |= small * (1 + sum(2 << i for i in denominator.variables))
-        for result in results[:count] if self._final else ():
-            groups |= ~np.isfinite(result)
+        for denominator in small:
+            groups |= denominator.small(results) * (1 + sum(2 << i for i in denominator.variables))
+        if self._knows_all:
+            for result in results[: self._formulas.count]:
+                groups |= ~np.isfinite(result)
         for i in self._known:  # a NaN that the caller passed in stays one
             groups *= np.isfinite(points[i])
         return groups
 
-    def _plan_group(
+    def _prepare_group(
         self, mask: Array, direction: Array, points: Sequence[Any], results: Sequence[Any]
     ) -> None:
         """A patch for the spoilt points of one group."""
         at = np.array([_where(self._stand_in(i, x), mask) for i, x in enumerate(points)])
         at = at.reshape(len(points), np.count_nonzero(mask))
         bad, usual = self._spoilt(at, direction, points)
-        if self._final:
+        if self._knows_all:
             given = np.array([_where(result, mask) for result in results[: len(bad)]])
             bad |= ~np.isfinite(given)
-        if not (keep := bad.any(0)).any():
+        keep = bad.any(0)
+        if not keep.any():
             return
         mask[mask] = keep
         places = np.flatnonzero(np.broadcast_to(mask, self._shape))
@@ -98,7 +110,7 @@ class Repair:
 
         circle = self._circle(at, bad, direction, held, usual) if direction.any() else None
         patch = self._by_circle(circle, places, points) if circle else lambda _: None
-        if self._final:
+        if self._knows_all:
             found = patch(points) or self._by_limits(at, given[:, keep], bad, held)
             self._patches.append((places, lambda _: found))
         else:
@@ -107,13 +119,14 @@ class Repair:
     def _circle(
         self, at: Array, bad: Array, direction: Array, held: list[int], usual: Array
     ) -> Circle | None:
-        """One that gives the true values at some of the points, unless mpmath can do them all."""
-        some, rows = np.unique(at, axis=1), np.flatnonzero(bad.any(1)).tolist()
+        """A circle that agrees with mpmath at some of the points. None if it is not needed."""
+        rows = np.flatnonzero(bad.any(1)).tolist()
+        some = np.unique(at, axis=1)
         some = some[:, np.linspace(0, len(some.T) - 1, min(len(some.T), _SAMPLES), dtype=int)]
         found = [limits.beside(self._formulas, self._values, point, held) for point in some.T]
         true, doubt = (np.array(each).T[rows] for each in zip(*found, strict=True))
         doubt[doubt <= rounding.TOLERANCE * np.abs(true)] = 0
-        if self._final and len(at.T) <= _SAMPLES and not doubt.any():
+        if self._knows_all and len(at.T) <= _SAMPLES and not doubt.any():
             return None
         circle = Circle(self._formulas, self._values, rows, some, direction)
         return circle if circle.fit(true, doubt, usual[rows].max(1)) else None
@@ -124,7 +137,8 @@ class Repair:
         return self._time if self._formulas.names[i] == "t" else _GENERIC + i / 9
 
     def _spoilt(self, at: Array, direction: Array, points: Sequence[Any]) -> tuple[Array, Array]:
-        formulas, names = self._formulas, enumerate(self._formulas.names)
+        formulas = self._formulas
+        names = enumerate(formulas.names)
         steps = direction * [np.max(np.abs(x), initial=1, where=np.isfinite(x)) for x in points]
         bad, usual = rounding.spoilt(formulas, self._values, at, steps)
         early = [_EARLY if name == "t" and i not in self._known else 1 for i, name in names]
@@ -143,10 +157,7 @@ class Repair:
         }
         centres = [x.take(indices[i]) if i in indices else x for i, x in enumerate(points)]
         fixed = {i: circle.about(i, centres[i], len(places)) for i in self._constant}
-        arrays = {*indices, *(i for i, x in fixed.items() if np.ndim(x))}
-        kernel = self._formulas.kernel(fixed, arrays).bind(
-            "circle", [*self._values, *fixed.values()]
-        )
+        kernel = self._formulas.kernel(fixed).bind("circle", [*self._values, *fixed.values()])
         free = [(i, indices.get(i)) for i in range(len(points)) if i not in fixed]
         return lambda now: circle.means(
             kernel(*[now[i] if index is None else now[i].take(index) for i, index in free])

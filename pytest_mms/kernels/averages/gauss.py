@@ -21,9 +21,9 @@ _NUDGE = 1e-7  # of a panel's width: a shift that changes round-off, and nothing
 _TOLERANCE, _WARN_ABOVE = 1e-15, 1e-12  # relative to the largest value
 _TINY = 1e-300
 _MAX_ROUNDS = 30
-# In samples: so few that a higher rule costs nothing, the most that are held at once, and the
-# most that smaller panels may lead to.
-_CHEAP, _CHUNK, _BUDGET = 2**11, 2**18, 2**23
+_CHEAP = 2**11  # samples: up to so many, a higher rule costs no more than a lower one
+_CHUNK = 2**18  # samples that are held at once
+_BUDGET = 2**23  # samples, beyond which panels are not split further
 
 
 def means(sample: Sampler, axes: Sequence[Axis]) -> Array:
@@ -114,7 +114,8 @@ def _integrate(
     nodes = [axis.nodes(shift) for axis in axes]
     panels = nodes[0].shape[1]
     step = max(1, _CHUNK * panels // math.prod(x.size for x in nodes))
-    slabs, scale = [], np.asarray(_TINY)
+    slabs = []
+    scale = np.asarray(_TINY)
     for start in range(0, panels, step):
         cuts = [slice(start, start + step), *[slice(None)] * (len(axes) - 1)]
         values = sample([x[:, cut].ravel() for x, cut in zip(nodes, cuts, strict=True)])
@@ -144,7 +145,7 @@ def _moments(values: Array, axes: Sequence[_Panels], along: int) -> Array:
 
 
 def _error(axis: _Panels, tail: Array) -> Array:
-    """Of each component and panel: the coefficients' fall, carried on to the rule's degree."""
+    """Each panel's error, by extrapolating the decay of its coefficients to the rule's degree."""
     earlier, last = np.abs(tail).reshape(2, 2, *tail.shape[1:]).max((1, 4))
     return np.asarray(last * (last / (np.maximum(earlier, last) + _TINY)) ** (axis.count / 2 - 1))
 

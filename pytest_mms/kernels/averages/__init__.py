@@ -1,0 +1,1 @@
+"""Cell averages and cell volumes on a tensor grid. This folder needs NumPy alone."""
