@@ -3,56 +3,58 @@
 import sys
 from collections.abc import Generator
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import pytest
 
 from ..study.context import entered, show_progress
-from .collection import Collected
+from .gate.collection import Collected
 from .mpi import join
-from .mpi_pytest import runs_in_child, studies_from_child
 from .options import Options
 from .running import RunningTest
-from .sharing import SharedStudies
+from .shared_fixtures import SharedStudies
 
 if TYPE_CHECKING:
-    from .gatekeeper import Gatekeeper
+    from .gate.check import BaselineCheck
 
 _TEST = pytest.StashKey[RunningTest]()
+_NO_STUDY = (
+    "this test claims an order but ran no study, so it verified nothing: call assert_converges or "
+    "another assertion, or add levels to mms_recorder. A study in a shared fixture counts only if "
+    "it was held to that order"
+)
 
 
 class EachTest:
+    """Another plugin may run a test's phases by itself, so each hook allows for no `_TEST`."""
+
     def __init__(self, config: pytest.Config, options: Options) -> None:
-        self._config, self._options = config, options
-        self._loaded: Gatekeeper | None = None
-        self._collected, self._shared = Collected(), SharedStudies()
+        self._config = config
+        self._options = options
+        self._check: BaselineCheck | None = None
+        self._collected = Collected()
+        self._shared = SharedStudies()
         config.pluginmanager.register(self._collected, "mms-collected")
         config.pluginmanager.register(self._shared, "mms-shared-studies")
-        if options.uses_baseline and not config.option.help:
-            self._gatekeeper()  # a damaged baseline stops the run before any test
-
-    def _gatekeeper(self) -> "Gatekeeper":
-        if self._loaded is None:
-            from .gatekeeper import Gatekeeper
-
-            self._loaded = Gatekeeper(self._config, self._options, self._collected)
-        return self._loaded
+        if options.baseline.in_use and not config.option.help:
+            self._baseline()  # A damaged baseline stops the run before any test.
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:
         options = self._options
         test = item.stash[_TEST] = RunningTest(
-            options.settings,
-            options.budget,
-            options.deepen,
-            options.may_explain,
-            self._progress,
-            options.explain_seconds,
-            options.sensitivity,
-            self._announce,
+            settings=options.settings,
+            budget=options.budget,
+            deepen=options.deepen,
+            may_explain=options.may_explain,
+            explain_seconds=options.explain_seconds,
             repair_seconds=options.repair_seconds,
+            sensitivity=options.sensitivity,
             root=self._config.rootpath,
             test_file=item.path,
+            progress=self._progress,
+            announce=self._announce,
         )
         try:
             with entered(test):
@@ -63,47 +65,33 @@ class EachTest:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
-        if (test := item.stash.get(_TEST, None)) is None:
+        test = item.stash.get(_TEST, None)
+        if test is None:
             return
         test.start()
         for marker in reversed(list(item.iter_markers("mms"))):
-            if marker.args:
-                pytest.fail("the mms marker takes keywords only, as in mms(order=2)", pytrace=False)
-            try:
-                test.settings = test.settings.overridden(marker.kwargs)
-            except ValueError as error:
-                raise pytest.fail.Exception(f"in the mms marker: {error}", pytrace=False) from None
-            test.owes_study |= marker.kwargs.get("order") is not None
+            test.apply(marker)
         join(test.settings.comm)
 
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
         __tracebackhide__ = True
-        if (test := item.stash.get(_TEST, None)) is None:
+        test = item.stash.get(_TEST, None)
+        if test is None:
             return (yield)
-        fixtures = getattr(item, "fixturenames", ())
-        test.owes_study |= "mms_recorder" in fixtures
-        ours = item.get_closest_marker("mms") or "mms" in fixtures or test.owes_study
-        function = getattr(item, "obj", None)
-        adapter: Any = nullcontext()
-        in_use = ours or "pytest_mms.assertions" in sys.modules
-        if runs_in_child(item):
-            adapter = studies_from_child(test, self._options)
-        elif in_use and getattr(function, "is_hypothesis_test", False):
-            from .randomized import adapted
-
-            adapter = adapted(function, test, ours=bool(ours))
+        test.needs_study |= "mms_recorder" in getattr(item, "fixturenames", ())
         try:
-            with adapter:
+            with self._adapted(item, test):
                 yield
         except pytest.skip.Exception:
-            if self._options.uses_baseline and any(each.failed for each in test.reported):
-                test.rows = []  # a skip must not hide what has regressed, but owes nothing more
-                self._gatekeeper().conclude(item, test, last=False)
+            # A skip must not hide a study that has regressed, but it excuses unfinished ones.
+            if self._options.baseline.in_use and any(each.failed for each in test.reported):
+                test.rows = []
+                self._conclude(item, test, last=False)
             raise
         self._shared.lend(item, test)
-        if test.owes_study or test.reported or test.rows or self._options.uses_baseline:
-            self._gatekeeper().conclude(item, test, last=not self._shared.teardown_to_come)
+        last = self._options.baseline.require and not self._shared.teardown_to_come
+        self._conclude(item, test, last=last)
         return None
 
     @pytest.hookimpl(wrapper=True, trylast=True)
@@ -111,32 +99,77 @@ class EachTest:
         __tracebackhide__ = True
         yield
         test = item.stash.get(_TEST, None)
-        if test and test.called and test.outcome == "passed" and self._options.uses_baseline:
-            self._gatekeeper().conclude(item, test, last=True)
+        if test and test.called and test.outcome == "passed" and self._options.baseline.in_use:
+            self._conclude(item, test, last=True)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
         self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
-        if (test := item.stash.get(_TEST, None)) is None:
+        test = item.stash.get(_TEST, None)
+        if test is None:
             return report
-        late = call.excinfo is not None and call.excinfo.value is test.late_failure
-        if report.failed and call.excinfo and late:
+        ours = call.excinfo is not None and call.excinfo.value is test.late_failure
+        if report.failed and call.excinfo and ours:
             # No frame of the user's is in this traceback, so point at the test instead.
             report.longrepr = shown = call.excinfo.getrepr(style="value")
             path, line, _ = item.location
             shown.addsection("in the test", f"{path}:{(line or 0) + 1}")
-        test.called |= call.when == "call"
-        test.whole &= report.passed or late
-        if report.failed:
-            test.outcome = "failed"
-        elif report.skipped and test.outcome == "passed":
-            test.outcome = "xfailed" if hasattr(report, "wasxfail") else "skipped"
+        test.take_outcome(report, raised_by_plugin=ours)
         # Subtests make many call reports, but there is only ever one for teardown.
-        if call.when == "teardown" and (test.reported or self._options.uses_baseline):
-            self._gatekeeper().attach(item, test, report)
+        if call.when == "teardown" and (test.reported or self._options.baseline.in_use):
+            self._attach(item, test, report)
         return report
+
+    def _adapted(self, item: pytest.Item, test: RunningTest) -> AbstractContextManager[None]:
+        """What a test needs around its body if mpi-pytest or Hypothesis runs it."""
+        function = getattr(item, "obj", None)
+        if getattr(function, "__module__", None) == "pytest_mpi.plugin":
+            from .mpi_pytest import studies_from_child
+
+            return studies_from_child(test, self._options)
+        marked = item.get_closest_marker("mms") is not None
+        ours = marked or test.needs_study or "mms" in getattr(item, "fixturenames", ())
+        may_run_studies = ours or "pytest_mms.assertions" in sys.modules
+        if may_run_studies and getattr(function, "is_hypothesis_test", False):
+            from .randomized import adapted
+
+            return adapted(function, test, ours=ours)
+        return nullcontext()
+
+    def _conclude(self, item: pytest.Item, test: RunningTest, *, last: bool) -> None:
+        """Judge what the test left unjudged, and hold it to the baseline.
+
+        This happens inside the test, since a failure at the end of the run would leave it "passed".
+        """
+        try:
+            if test.rows:
+                test.judge_rows()
+            if test.needs_study and all(each.discarded for each in test.reported):
+                raise AssertionError(_NO_STUDY)
+            if self._options.baseline.in_use:
+                self._baseline().enforce(item, test, last=last)
+        except (AssertionError, ValueError, TypeError) as error:
+            test.late_failure = error
+            raise
+
+    def _attach(self, item: pytest.Item, test: RunningTest, report: pytest.TestReport) -> None:
+        from ..report import junit
+
+        payload = self._baseline().payload(item, test)
+        if payload.records or payload.notices or payload.borrowed or payload.coverage:
+            # xdist carries a report's extra attributes, provided that they are of built-in types.
+            report.mms = asdict(payload)  # type: ignore[attr-defined]
+        report.user_properties += junit.properties(payload.records)
+
+    def _baseline(self) -> "BaselineCheck":
+        """Loaded on first use, to keep the start of a run without studies quick."""
+        if self._check is None:
+            from .gate.check import BaselineCheck
+
+            self._check = BaselineCheck(self._config, self._options.baseline, self._collected)
+        return self._check
 
     def _progress(self, text: str) -> None:
         terminal = self._config.pluginmanager.getplugin("terminalreporter")

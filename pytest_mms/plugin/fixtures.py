@@ -41,10 +41,22 @@ class Helpers:
 
 
 class Recorder:
+    """Collects the errors of a refinement loop that the test runs itself."""
+
     def add(
         self, h: float, error: "float | MonteCarlo | None" = None, **errors: "float | MonteCarlo"
     ) -> None:
-        """Record one level: `add(h, error)` or `add(h, L2=..., H1=...)`."""
+        """Record one level, as in `add(h, error)` or `add(h, L2=..., H1=...)`.
+
+        Parameters
+        ----------
+        h : float
+            The mesh size or time step of the level.
+        error : float or MonteCarlo, optional
+            The error, if there is only one.
+        **errors : float or MonteCarlo
+            Several errors by name. Every level must give the same names.
+        """
         __tracebackhide__ = True
         test = current()
         assert isinstance(test, RunningTest)
@@ -53,7 +65,7 @@ class Recorder:
             raise TypeError("add() needs an error: add(h, error) or add(h, L2=..., H1=...)")
         if test.rows and row.keys() != test.rows[0][1].keys():
             raise ValueError(f"got {list(row)} here but {list(test.rows[0][1])} on the first level")
-        test.rows.append(deepcopy((h, row)))  # the loop may use its arrays again
+        test.rows.append(deepcopy((h, row)))  # The loop may use its arrays again.
 
     def __repr__(self) -> str:
         return "<mms_recorder>"

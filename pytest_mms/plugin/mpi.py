@@ -11,6 +11,9 @@ from ..study.mpi.launch import one_of_several
 
 __tracebackhide__ = True
 
+# This environment variable is set in a run that mpi-pytest has started; see mpi_pytest.py.
+PARENT_FOLDER = "PYTEST_MMS_PARENT"
+
 
 def world() -> Any:
     try:
@@ -23,7 +26,7 @@ def world() -> Any:
 
 
 def join(comm: Any) -> None:
-    """Before a test's own code, which might keep one rank from ever reaching its study."""
+    """Form the group of ranks before a test's own code can keep one from reaching its study."""
     if comm is not None:
         from ..study.mpi.ranks import Ranks
 

@@ -4,78 +4,58 @@ The parent leaves its options in a folder, and the child's first rank leaves its
 the parent compares them with the baseline, and writes files.
 """
 
-import os
+import pickle
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pytest
 
 from ..study.context import current
-from ..study.mpi.launch import launched
-from .options import Options
+from ..study.mpi.launch import is_first_rank
+from .mpi import PARENT_FOLDER
+from .options import BaselineOptions, Options
 from .running import RunningTest
 
 __tracebackhide__ = True
 
-_FOLDER = "PYTEST_MMS_PARENT"
-
-
-def runs_in_child(item: pytest.Item) -> bool:
-    return getattr(getattr(item, "obj", None), "__module__", None) == "pytest_mpi.plugin"
-
 
 @contextmanager
 def studies_from_child(test: RunningTest, options: Options) -> Iterator[None]:
-    quiet = options._replace(
+    """The parent's side: the body of this block starts the child."""
+    for_child = options._replace(
         settings=replace(options.settings, comm=None),
         summary="none",
         reports={},
-        **dict.fromkeys(["uses_baseline", "baseline_named", "update", "require", "prune"], False),  # type: ignore[arg-type]
+        baseline=BaselineOptions(options.baseline.path),
     )
     outcome = None
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        _store(Path(folder, "options"), quiet)
-        patch.setenv(_FOLDER, folder)
+        Path(folder, "options").write_bytes(pickle.dumps(for_child))
+        patch.setenv(PARENT_FOLDER, folder)
         try:
             yield
         finally:
-            if (answer := Path(folder, "studies")).exists():
-                outcome, test.reported = _fetch(answer)
+            answer = Path(folder, "studies")
+            if answer.exists():
+                outcome, test.reported = pickle.loads(answer.read_bytes())
     if outcome == "skipped":
         pytest.skip("skipped under mpiexec")
 
 
 class Child:
-    def __init__(self, folder: str) -> None:
-        self._folder = Path(folder)
-        self.options: Options = _fetch(self._folder / "options")
+    """The child's side."""
 
-    @classmethod
-    def if_so(cls) -> "Child | None":
-        """Takes the mark away, so that no run which this one starts is misled."""
-        folder = os.environ.pop(_FOLDER, "")
-        return cls(folder) if folder and Path(folder, "options").is_file() else None
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.options: Options = pickle.loads((folder / "options").read_bytes())
 
     def pytest_runtest_logfinish(self) -> None:
         test = current()
-        if isinstance(test, RunningTest) and not launched()[0]:
-            # Hypothesis's examples cannot travel, and serve only to tell draws apart.
+        if isinstance(test, RunningTest) and is_first_rank():
+            # Hypothesis's examples cannot be pickled, and serve only to tell draws apart.
             tokens = {id(x.example): object() for x in test.reported if x.example is not None}
             reported = [x._replace(example=tokens.get(id(x.example))) for x in test.reported]
-            _store(self._folder / "studies", (test.outcome, reported))
-
-
-def _store(path: Path, value: object) -> None:
-    import pickle  # not at the top: every pytest run loads this module
-
-    path.write_bytes(pickle.dumps(value))
-
-
-def _fetch(path: Path) -> Any:
-    import pickle
-
-    return pickle.loads(path.read_bytes())
+            (self._folder / "studies").write_bytes(pickle.dumps((test.outcome, reported)))

@@ -9,9 +9,12 @@ import pytest
 
 from ..study.context import BUDGET, REPAIR_SECONDS
 from ..study.settings import Settings
-from .locations import default_baseline
+from .gate.locations import default_baseline
 
-REPORTS = ("json", "markdown", "html")
+# The module in report/ that renders each kind of report.
+REPORTS = {"json": "json_report", "markdown": "markdown", "html": "html"}
+_MAX_ORDER_DROP = 0.05
+_MAX_ERROR_GROWTH = 1.25
 _SUMMARIES = ("auto", "full", "short", "none")
 
 
@@ -83,82 +86,107 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     ini("mms_mpi", "run every study on all ranks of MPI.COMM_WORLD", "bool", False)
     ini("mms_summary", "the default of --mms-summary", default="auto")
     ini("mms_baseline", "the baseline file, relative to the root directory", default="")
-    ini("mms_max_order_drop", "how far an order may drop below the baseline", "float", 0.05)
+    ini(
+        "mms_max_order_drop",
+        "how far an order may drop below the baseline",
+        "float",
+        _MAX_ORDER_DROP,
+    )
     ini(
         "mms_max_error_growth",
         "the factor by which an error may exceed the baseline",
         "float",
-        1.25,
+        _MAX_ERROR_GROWTH,
     )
 
 
+class BaselineOptions(NamedTuple):
+    path: Path
+    in_use: bool = False
+    named: bool = False  # whether the user gave the path
+    update: bool = False
+    require: bool = False
+    prune: bool = False
+    max_order_drop: float = _MAX_ORDER_DROP
+    max_error_growth: float = _MAX_ERROR_GROWTH
+
+    @classmethod
+    def read(cls, config: pytest.Config) -> "BaselineOptions":
+        named = _path(config, "mms_baseline")
+        if named is None and _ini(config, "mms_baseline"):
+            named = config.rootpath / _ini(config, "mms_baseline")
+        path = named or default_baseline(config)
+        update = config.option.mms_update_baseline
+        require = config.option.mms_require_baseline
+        prune = config.option.mms_prune_baseline
+        return cls(
+            path=path,
+            in_use=any([named, update, require, prune, path.exists()]),
+            named=named is not None,
+            update=update,
+            require=require,
+            prune=prune,
+            max_order_drop=_ini(config, "mms_max_order_drop", least=0),
+            max_error_growth=_ini(config, "mms_max_error_growth", least=1),
+        )
+
+
 class Options(NamedTuple):
+    """The flags and ini keys of a run, checked. `Context` explains those that studies see."""
+
     settings: Settings
-    summary: str
+    budget: float
     deepen: int
     may_explain: bool
     explain_seconds: float | None
     repair_seconds: float
     sensitivity: bool
     mpi: bool
-    budget: float
+    summary: str
     reports: dict[str, Path]
-    baseline: Path
-    baseline_named: bool
-    uses_baseline: bool
-    update: bool
-    require: bool
-    prune: bool
-    max_order_drop: float
-    max_error_growth: float
+    baseline: BaselineOptions
 
     @classmethod
     def read(cls, config: pytest.Config) -> "Options":
-        def path(flag: str) -> Path | None:
-            given = config.getoption(flag)
-            return config.invocation_params.dir / os.path.expanduser(given) if given else None
-
-        option, summary = config.option, config.option.mms_summary or _ini(config, "mms_summary")
+        option = config.option
+        summary = option.mms_summary or _ini(config, "mms_summary")
         if summary not in _SUMMARIES:
             raise pytest.UsageError(
                 f"mms_summary must be one of {', '.join(_SUMMARIES)}, got {summary!r}"
             )
         if option.mms_deepen < 0:
             raise pytest.UsageError(f"--mms-deepen must be 0 or more, got {option.mms_deepen}")
-        named = _ini(config, "mms_baseline")
-        baseline = path("mms_baseline") or (
-            config.rootpath / named if named else default_baseline(config)
-        )
-        asked = (option.mms_update_baseline, option.mms_require_baseline, option.mms_prune_baseline)
         return cls(
             settings=Settings(
                 order=_ini(config, "mms_order", least=0),
                 tol=_ini(config, "mms_tol", least=0),
                 floor=_ini(config, "mms_floor", least=0),
-                norm=_ini(config, "mms_norm").replace(",", " ").split() or None,
+                norm=_words(_ini(config, "mms_norm")),
                 strict=_ini(config, "mms_strict"),
                 explain=option.mms_explain == "on" or _ini(config, "mms_explain"),
                 repair=option.mms_repair or None,
-                sources=" ".join(_ini(config, "mms_sources")).replace(",", " ").split() or None,
+                sources=_words(" ".join(_ini(config, "mms_sources"))),
             ),
-            summary=summary,
+            budget=_ini(config, "mms_budget", least=0),
             deepen=option.mms_deepen,
             may_explain=option.mms_explain != "off",
             explain_seconds=_ini(config, "mms_explain_seconds", least=0),
             repair_seconds=_ini(config, "mms_repair_seconds", least=0),
             sensitivity=option.mms_sensitivity,
             mpi=option.mms_mpi or _ini(config, "mms_mpi"),
-            budget=_ini(config, "mms_budget", least=0),
-            reports={kind: target for kind in REPORTS if (target := path(f"mms_{kind}"))},
-            baseline=baseline,
-            uses_baseline=any((*asked, option.mms_baseline, named, baseline.exists())),
-            baseline_named=bool(option.mms_baseline or named),
-            update=option.mms_update_baseline,
-            require=option.mms_require_baseline,
-            prune=option.mms_prune_baseline,
-            max_order_drop=_ini(config, "mms_max_order_drop", least=0),
-            max_error_growth=_ini(config, "mms_max_error_growth", least=1),
+            summary=summary,
+            reports={kind: path for kind in REPORTS if (path := _path(config, f"mms_{kind}"))},
+            baseline=BaselineOptions.read(config),
         )
+
+
+def _words(text: str) -> list[str] | None:
+    return text.replace(",", " ").split() or None
+
+
+def _path(config: pytest.Config, flag: str) -> Path | None:
+    given = config.getoption(flag)
+    return config.invocation_params.dir / os.path.expanduser(given) if given else None
 
 
 def _ini(config: pytest.Config, key: str, least: float | None = None) -> Any:

@@ -12,19 +12,42 @@ Row = tuple[Any, dict[str, Any]]  # h, and the errors by name
 
 @dataclass
 class RunningTest(Context):
-    owes_study: bool = False
+    needs_study: bool = False  # whether it claims an order, or asks for `mms_recorder`
     rows: list[Row] = field(default_factory=list)  # from `mms_recorder`, not yet judged
     borrowed: list[Reported] = field(default_factory=list)  # from fixtures set up for earlier tests
     outcome: str = "passed"
-    called: bool = False  # --setup-only never gets that far
-    whole: bool = True  # whether its own code has passed so far, whatever the gate says
+    called: bool = False  # whether its body ran, which it does not under --setup-only
+    own_code_passed: bool = True  # so far, and whatever the gate says
     late_failure: BaseException | None = None  # raised by the plugin, after the test's body
     patches: pytest.MonkeyPatch = field(default_factory=pytest.MonkeyPatch)
 
     def start(self) -> None:
         """Forget an earlier attempt, since another plugin may run a test again."""
-        self.reported, self.rows, self.borrowed = [], [], []
-        self.outcome, self.whole, self.discarding = "passed", True, True
+        self.reported = []
+        self.rows = []
+        self.borrowed = []
+        self.outcome = "passed"
+        self.own_code_passed = True
+        self.discarding = True
+
+    def apply(self, marker: pytest.Mark) -> None:
+        """Take on the settings of an `mms` marker."""
+        if marker.args:
+            pytest.fail("the mms marker takes keywords only, as in mms(order=2)", pytrace=False)
+        try:
+            self.settings = self.settings.overridden(marker.kwargs)
+        except ValueError as error:
+            raise pytest.fail.Exception(f"in the mms marker: {error}", pytrace=False) from None
+        self.needs_study |= marker.kwargs.get("order") is not None
+
+    def take_outcome(self, report: pytest.TestReport, *, raised_by_plugin: bool) -> None:
+        """Note how the test's setup, body or teardown has ended."""
+        self.called |= report.when == "call"
+        self.own_code_passed &= report.passed or raised_by_plugin
+        if report.failed:
+            self.outcome = "failed"
+        elif report.skipped and self.outcome == "passed":
+            self.outcome = "xfailed" if hasattr(report, "wasxfail") else "skipped"
 
     def report(self, reported: Reported) -> None:
         super().report(reported)

@@ -1,1 +1,1 @@
-"""Plain records to text, Markdown, HTML and JSON; the baseline file."""
+"""Records of studies, and what is made of them: text, Markdown, HTML, JSON and the baseline."""

@@ -14,18 +14,19 @@ _BRIEF_TERMS = 3
 
 
 def title(record: Record) -> str:
-    return (
-        f"{record.test} ({record.name})"
-        if record.test and record.name
-        else record.test or record.name or ""
-    )
+    if record.test and record.name:
+        return f"{record.test} ({record.name})"
+    return record.test or record.name or ""
 
 
 def status(record: Record, series: Series) -> str:
     if series.status == "pass":
         return "REGRESSED" if record.baseline and record.baseline.state == "regressed" else "PASS"
-    aside = " (as the test expects)" if record.foreseen else " (but the test passes)"
-    return series.status.upper() + aside * record.tolerated
+    if record.foreseen:
+        return f"{series.status.upper()} (as the test expects)"
+    if record.tolerated:
+        return f"{series.status.upper()} (but the test passes)"
+    return series.status.upper()
 
 
 def is_rate(record: Record, series: Series) -> bool:
@@ -64,22 +65,28 @@ def rows(record: Record, series: Series) -> list[tuple[str, ...]]:
     """The cells under COLUMNS."""
     table: list[tuple[str, ...]] = []
     for i, (level, h, error) in enumerate(zip(record.levels, record.h, series.errors, strict=True)):
-        local = None
-        if i and not claims_exactness(record, series):
-            coarse_h, coarse = record.h[i - 1], series.errors[i - 1]
-            if h and error and coarse_h and coarse and h != coarse_h:
-                local = (math.log(coarse) - math.log(error)) / math.log(coarse_h / h)
         size = "-" if h is None else number(h)
-        table.append((level, size, number(error), order(local), "fit" * (i in series.fitted)))
+        local = order(_local_order(record, series, i))
+        table.append((level, size, number(error), local, "fit" if i in series.fitted else ""))
     return table
+
+
+def _local_order(record: Record, series: Series, i: int) -> float | None:
+    """The order between a level and the one before it."""
+    if i == 0 or claims_exactness(record, series):
+        return None
+    coarse_h, fine_h = record.h[i - 1 : i + 1]
+    coarse, fine = series.errors[i - 1 : i + 1]
+    if not (coarse_h and fine_h and coarse and fine) or coarse_h == fine_h:
+        return None
+    return (math.log(coarse) - math.log(fine)) / math.log(coarse_h / fine_h)
 
 
 def remark(series: Series) -> str | None:
     """The verdict's message, unless it would only repeat the headline."""
     plain = series.cause in ("converging", "exponential", "within-round-off")
-    if plain and not (series.order and series.expected and series.order < 0.95 * series.expected):
-        return None
-    return f"{series.cause}: {series.message}"
+    low = series.order and series.expected and series.order < 0.95 * series.expected
+    return None if plain and not low else f"{series.cause}: {series.message}"
 
 
 def findings(record: Record) -> dict[str, list[str]]:
@@ -101,6 +108,7 @@ def _edit(finding: Finding) -> list[str]:
 
 
 def footnotes(record: Record, *, brief: bool = False) -> list[str]:
+    """What is said of the study as a whole, apart from its findings."""
     lines = []
     if record.sensitivity:
         lines.append(f"sensitivity: {ruled_out(record, _BRIEF_TERMS if brief else None)}")
@@ -125,8 +133,11 @@ def ruled_out(record: Record, most: int | None = None) -> str:
     seen = [f"{percent(size)} in `{term}`" for term, size in weakest_first(record)[len(blind) :]]
     if most is not None and len(seen) > most + 1:
         seen[most:] = [f"as little or less in {len(seen) - most} more terms"]
-    clauses = [f"says nothing about {', '.join(blind)}"] * bool(blind)
-    clauses += [f"rules out errors from {', '.join(seen)}"] * bool(seen)
+    clauses = []
+    if blind:
+        clauses.append(f"says nothing about {', '.join(blind)}")
+    if seen:
+        clauses.append(f"rules out errors from {', '.join(seen)}")
     return f"a pass {'; it '.join(clauses)}"
 
 
@@ -139,12 +150,14 @@ def percent(size: float) -> str:
 def parameters(record: Record) -> str:
     """The parameter values, ready to paste."""
     if any(map(iskeyword, record.params)):
-        return f"with_params(**{{{', '.join(f'{k!r}: {v}' for k, v in record.params.items())}}})"
-    return f"with_params({', '.join(f'{k}={v}' for k, v in record.params.items())})"
+        items = ", ".join(f"{name!r}: {value}" for name, value in record.params.items())
+        return f"with_params(**{{{items}}})"
+    keywords = ", ".join(f"{name}={value}" for name, value in record.params.items())
+    return f"with_params({keywords})"
 
 
 def failures_first(records: Iterable[Record]) -> list[Record]:
-    return sorted(records, key=lambda record: not record.alarming)
+    return sorted(records, key=lambda record: not record.needs_action)
 
 
 def margin(series: Series) -> float:
@@ -156,23 +169,25 @@ def margin(series: Series) -> float:
 
 def severity(record: Record) -> tuple[bool, bool, bool, bool, float]:
     """Sorts the worst first: what needs action, other failures, and the narrowest passes."""
-    passed, closest = record.status == "pass", min(map(margin, record.series))
-    return not record.alarming, passed, record.foreseen, record.status != "fail", closest
+    passed = record.status == "pass"
+    closest = min(map(margin, record.series))
+    return not record.needs_action, passed, record.foreseen, record.status != "fail", closest
 
 
 def tally(records: Sequence[Record]) -> str:
+    """How many studies there were, by outcome."""
+
     def outcome(record: Record) -> str:
         if record.tolerated:
             return "caught as the test expects" if record.foreseen else "failed in a passing test"
         if record.status == "pass":
-            return "failed the baseline" if record.alarming else "passed"
+            return "failed the baseline" if record.needs_action else "passed"
         return "failed" if record.status == "fail" else "inconclusive"
 
     counts = Counter(map(outcome, failures_first(records)))
     total = f"{len(records)} {'study' if len(records) == 1 else 'studies'}"
-    return (
-        f"{total}: {', '.join(f'{n} {what}' for what, n in counts.items())}" if records else total
-    )
+    parts = ", ".join(f"{count} {what}" for what, count in counts.items())
+    return f"{total}: {parts}" if records else total
 
 
 def number(value: float | None) -> str:
@@ -180,4 +195,5 @@ def number(value: float | None) -> str:
 
 
 def order(value: float | None) -> str:
+    # Adding 0.0 turns a rounded -0.0 into 0.0.
     return "-" if value is None else f"{round(value, 2) + 0.0:.2f}"

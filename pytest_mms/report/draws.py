@@ -19,6 +19,7 @@ def merged(records: Sequence[Record], discarded: int) -> Record:
                 orders.setdefault(series.label, []).append(series.order)
     spreads = {label: [min(seen), median(seen), max(seen)] for label, seen in orders.items()}
     sizes = [pair for record in records for pair in weakest_first(record)]
+    # In ascending order, each term ends up with its largest size.
     weakest = {term: finite(size) for term, size in sorted(sizes, key=lambda pair: pair[1])}
     # What other draws would have caught says nothing about one that failed.
     sensitivity = shown.sensitivity if failing else weakest

@@ -8,7 +8,7 @@ from typing import Any
 
 
 def write_text(path: Path, text: str) -> None:
-    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+    if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
         path.write_text(text, encoding="utf-8")
         return
     path = path.resolve()

@@ -22,30 +22,30 @@ def render(records: Sequence[Record]) -> str:
     rows = "\n".join(_row(number, record) for number, record in numbered)
     sections = "\n".join(_section(number, record) for number, record in numbered)
     style = files(__package__).joinpath("html.css").read_text("utf-8")
-    overview = (
-        '<table id="studies"><thead><tr><th>Verdict</th><th>Study</th><th>Result</th></tr></thead>'
-        f"\n{rows}\n</table>"
-    )
+    header = "<thead><tr><th>Verdict</th><th>Study</th><th>Result</th></tr></thead>"
+    overview = f'<table id="studies">{header}\n{rows}\n</table>' if records else ""
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>Order of accuracy</title><style>\n{style}</style></head><body>\n"
         f"<h1>Order of accuracy</h1><p>{escape(content.tally(records))}.</p>\n"
-        f"{overview * bool(records)}\n{sections}\n</body></html>\n"
+        f"{overview}\n{sections}\n</body></html>\n"
     )
 
 
 def _style(record: Record) -> str:
-    return "alarming" if record.alarming else "tolerated" if record.tolerated else "passed"
+    if record.needs_action:
+        return "alarming"
+    return "tolerated" if record.tolerated else "passed"
 
 
 def _row(number: int, record: Record) -> str:
-    """A study in the overview, which its worst quantity speaks for."""
+    """A study's row in the overview, which shows its worst quantity."""
     worst = min(
         (series for series in record.series if series.status == record.status), key=content.margin
     )
     verdict, _, aside = content.status(record, worst).partition(" ")
-    hints = [worst.cause] * (worst.status != "pass")
+    hints = [] if worst.status == "pass" else [worst.cause]
     if record.baseline and record.baseline.details:
         hints.append(f"baseline: {record.baseline.state}")
     if record.sensitivity:
@@ -86,15 +86,19 @@ def _paragraph(text: str) -> str:
 
 
 def _problem(record: Record) -> str:
-    if (stated := record.stated) is None:
+    stated = record.stated
+    if stated is None:
         return ""
-    several = len(stated.equations) > 1
+    equations = list(stated.equations.values())
+    if len(equations) > 1:
+        equations = [f"{name}: {text}" for name, text in stated.equations.items()]
+    parameters = ", ".join(f"{name}={value}" for name, value in record.params.items())
     parts = {
-        "Equation": [f"{name}: " * several + text for name, text in stated.equations.items()],
+        "Equation": equations,
         "Where": [f"{name} = {text}" for name, text in stated.definitions.items()],
-        "Coordinates": [stated.coordinates] * (stated.coordinates != "cartesian"),
+        "Coordinates": [] if stated.coordinates == "cartesian" else [stated.coordinates],
         "Solution": [f"{name} = {text}" for name, text in stated.solutions.items()],
-        "Parameters": [", ".join(map("=".join, record.params.items()))] * bool(record.params),
+        "Parameters": [parameters] if parameters else [],
     }
     items = (
         f"<dt>{what}</dt>" + "".join(f"<dd>{escape(line)}</dd>" for line in lines)
@@ -126,10 +130,11 @@ def _sketch(sketch: Sketch) -> str:
 
 
 def _image(figure: "Callable[[], Figure]", description: str, *, pixels: bool = False) -> str:
-    file, (suffix, kind) = io.BytesIO(), ("png", "png") if pixels else ("svg", "svg+xml")
+    file = io.BytesIO()
+    suffix, kind = ("png", "png") if pixels else ("svg", "svg+xml")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a glyph that the font lacks is no reason to stop
+            warnings.simplefilter("ignore")  # A glyph that the font lacks is no reason to stop.
             figure().savefig(file, format=suffix, dpi=150, metadata={"Date": None})
     except (OverflowError, ValueError):
         return "<p>These errors span too wide a range to plot.</p>"

@@ -12,7 +12,7 @@ VERSION = 1
 def render(records: Sequence[Record]) -> str:
     studies = [{"status": record.status, **record.to_dict()} for record in records]
     for study in studies:
-        del study["sketches"]  # fit only for a picture, and far larger than all the rest
+        del study["sketches"]  # They serve only a picture, and are far larger than all the rest.
     return strict_json({"format": "pytest-mms report", "version": VERSION, "studies": studies})
 
 

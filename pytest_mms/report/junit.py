@@ -10,13 +10,15 @@ def properties(records: Sequence[Record]) -> Iterator[tuple[str, float]]:
     several = sum(len(record.series) for record in records) > 1
     for record in records:
         for series in record.series:
-            which = _which(record, series.label) * several
-            for what, value in (("observed", series.order), ("expected", series.expected)):
-                if value is not None and series.expected is not None:
-                    yield f"mms_{what}_order{which}", round(value, 4)
+            if series.expected is None:
+                continue
+            which = _which(record, series.label) if several else ""
+            if series.order is not None:
+                yield f"mms_observed_order{which}", round(series.order, 4)
+            yield f"mms_expected_order{which}", round(series.expected, 4)
         for term, size in content.weakest_first(record):
             yield f"mms_sensitivity{_which(record, term)}", size
 
 
 def _which(record: Record, part: str) -> str:
-    return f"[{': '.join(filter(None, [record.name, part]))}]"
+    return f"[{record.name}: {part}]" if record.name else f"[{part}]"

@@ -19,11 +19,12 @@ def render(records: Sequence[Record]) -> str:
     if overview:
         lines += _table(("Study", "Quantity", "Verdict", "Result"), overview, "---")
     for record in records:
-        if record.alarming:
+        if record.needs_action:
             lines += [f"### {_text(content.title(record))}", "", *_details(record)]
-    if calm := [record for record in records if not record.alarming]:
+    others = [record for record in records if not record.needs_action]
+    if others:
         lines += ["<details><summary>The tables of the studies that need no action</summary>", ""]
-        for record in calm:
+        for record in others:
             lines += [f"#### {_text(content.title(record))}", "", *_details(record)]
         lines.append("</details>")
     return "\n".join(lines) + "\n"

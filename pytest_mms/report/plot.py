@@ -45,7 +45,8 @@ def draw(record: Record, ax: "Axes") -> None:
     x = _positions(record.levels) if by_level else [h or 0 for h in record.h]
     old = record.baseline.entry if record.baseline else None
     for i, series in enumerate(record.series):
-        colour, errors = f"C{i}", [error or math.nan for error in series.errors]
+        colour = f"C{i}"
+        errors = [error or math.nan for error in series.errors]
         name = literal(series.label).lstrip("_")
         figure_name = "rate" if content.is_rate(record, series) else "order"
         measured = f": {figure_name} {content.order(series.order)}"
@@ -55,7 +56,8 @@ def draw(record: Record, ax: "Axes") -> None:
             [x[k] for k in series.fitted], [errors[k] for k in series.fitted], "o", color=colour
         )
         if reference := _reference(series, x, spectral):
-            ax.plot(*reference[:2], "--", color=colour, linewidth=1, alpha=0.7, label=reference[2])
+            ends, heights, slope = reference
+            ax.plot(ends, heights, "--", color=colour, linewidth=1, alpha=0.7, label=slope)
         if old and series.label in old["series"]:
             before = [error or math.nan for error in old["series"][series.label]["errors"]]
             where = (_positions(old["levels"]) if by_level else old["h"])[: len(before)]
@@ -65,7 +67,8 @@ def draw(record: Record, ax: "Axes") -> None:
         ax.set_yscale("log")
     if not by_level:
         ax.set_xscale("log")
-        if max(x) < 100 * min(x):  # too few powers of ten to label, and the minor labels collide
+        # A short axis has too few powers of ten to label, and its minor labels collide.
+        if max(x) < 100 * min(x):
             ticks = x[:: math.ceil(len(x) / 6)]
             ax.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
             ax.set_xticks([], minor=True)
@@ -93,16 +96,10 @@ def _reference(
         # A failing ladder is shown where it should have gone; a passing one, beside its fit.
         k = usable[-1] if series.status == "pass" else 0
         start = (series.errors[k] or 0) / 2
-        return (
-            ends,
-            [start * (end / x[k]) ** series.expected for end in ends],
-            f"slope {series.expected:g}",
-        )
+        heights = [start * (end / x[k]) ** series.expected for end in ends]
+        return ends, heights, f"slope {series.expected:g}"
     if spectral and series.status == "pass" and series.order is not None:
         start = (series.errors[usable[-1]] or 0) / 4
-        return (
-            ends,
-            [start * math.exp(-series.order * (end - ends[1])) for end in ends],
-            "exponential",
-        )
+        heights = [start * math.exp(-series.order * (end - ends[1])) for end in ends]
+        return ends, heights, "exponential"
     return None

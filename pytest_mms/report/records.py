@@ -97,6 +97,8 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Record:
+    """A finished study. docs/ci.md explains the fields, as those of the JSON report."""
+
     kind: str  # "order", "self", "spectral", "exact" or "derivative"
     levels: list[str]
     h: list[float | None]
@@ -121,6 +123,7 @@ class Record:
 
     @property
     def status(self) -> str:
+        """The worst of its series."""
         statuses = {series.status for series in self.series}
         return next((s for s in ("fail", "inconclusive") if s in statuses), "pass")
 
@@ -131,13 +134,17 @@ class Record:
 
     @property
     def tolerated(self) -> bool:
-        """Whether it did not pass, and its test did not mind."""
+        """Whether it did not pass, and yet did not fail its test."""
         return self.foreseen or (self.status != "pass" and self.outcome == "passed")
 
     @property
-    def alarming(self) -> bool:
-        regressed = self.baseline is not None and self.baseline.fails
-        return regressed or (self.status != "pass" and not self.tolerated)
+    def regressed(self) -> bool:
+        """Whether it fails the baseline gate."""
+        return self.baseline is not None and self.baseline.fails
+
+    @property
+    def needs_action(self) -> bool:
+        return self.regressed or (self.status != "pass" and not self.tolerated)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

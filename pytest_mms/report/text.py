@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from . import content, counterparts
+from . import content
+from .baseline import matching
 from .records import Record, Series
 
 _WIDTHS = (8, 10, 12, 8, 5)
@@ -22,7 +23,7 @@ def lines(record: Record, *, tables: bool = True) -> Iterator[tuple[str, Series 
         noted = series.status == "pass" and series.cause != "round-off-floor"
         if (remark := content.remark(series)) and (tables or noted):
             yield f"  {remark}", None
-    if tables or record.alarming or not record.tolerated:
+    if tables or record.needs_action or not record.tolerated:
         for message, edits in content.findings(record).items():
             yield f"  {message}", None
             for line in edits:
@@ -41,8 +42,8 @@ def beside_baseline(record: Record) -> str:
     old = record.baseline.entry
     result = [f"baseline of {record.key}: {detail}" for detail in record.baseline.details]
     for series in record.series:
-        if old and old["levels"] and series.label in counterparts.old_labels(record, old):
-            before = counterparts.old_errors(record, series, old)
+        if old and old["levels"] and series.label in matching.old_labels(record, old):
+            before = matching.old_errors(record, series, old)
             rows = [
                 (
                     record.levels[i],

@@ -44,6 +44,8 @@ def current_example() -> Any:
 
 
 class Reported(NamedTuple):
+    """A study that the test has run."""
+
     record: "Record"
     example: object  # the same object for the studies of one Hypothesis example, else None
     discarded: bool
@@ -55,26 +57,31 @@ class Reported(NamedTuple):
 
 @dataclass
 class Context:
+    """The defaults and limits of a test's studies, and the list of those that it has run."""
+
     settings: Settings = field(default_factory=Settings)
-    budget: float = BUDGET
-    deepen: int = 0
-    may_explain: bool = True
-    progress: Callable[[str], None] = _progress_on_stderr
+    budget: float = BUDGET  # the most seconds that an extra level may be predicted to take
+    deepen: int = 0  # levels to add to every ladder
+    may_explain: bool = True  # False overrides every `explain=`
     explain_seconds: float | None = None
-    sensitivity: bool = False  # whether to measure it for every passing study
-    announce: Callable[[str], object] = _on_stderr  # past any capture, before the run is aborted
     repair_seconds: float = REPAIR_SECONDS
+    sensitivity: bool = False  # whether to measure it for every passing study
     root: Path | None = None  # pytest's root directory
     test_file: Path | None = None
+    progress: Callable[[str], None] = _progress_on_stderr
+    announce: Callable[[str], object] = _on_stderr  # prints at once, even if output is captured
     reported: list[Reported] = field(default_factory=list)
-    discarding: bool = True
+    discarding: bool = True  # see `may_discard`
     rejects_later: bool = False  # whether the plugin rejects a discarded draw once it has ended
 
     def report(self, reported: Reported) -> None:
         self.reported.append(reported)
 
     def may_discard(self, example: object) -> bool:
-        """Once it says no it always will, since Hypothesis must see a failure again."""
+        """Whether few enough draws have been discarded that this one may be too.
+
+        Once the answer is no it stays so, since Hypothesis must be able to repeat a failure.
+        """
         earlier = [each for each in self.reported if each.example not in (None, example)]
         wasted = {id(each.example) for each in earlier if each.discarded}
         wasted -= {id(each.example) for each in earlier if each.failed}

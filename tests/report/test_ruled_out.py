@@ -10,7 +10,7 @@ from pytest_mms.report import content, html, json_report, markdown
 from pytest_mms.report.draws import merged
 
 SUITE = """
-    from pytest_mms.study.measure import Quantity
+    from pytest_mms.study.results.measure import Quantity
     from pytest_mms.study.publish import publish
 
     def test_it():

@@ -24,5 +24,9 @@ def launched() -> tuple[int, int]:
     return 0, 1
 
 
+def is_first_rank() -> bool:
+    return launched()[0] == 0
+
+
 def one_of_several() -> bool:
     return launched()[1] > 1

@@ -3,11 +3,12 @@
 import json
 import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .files import strict_json, write_text
-from .records import Record, Series
+from ..files import strict_json, write_text
+from ..records import Record, Series
 
 VERSION = 1
 # Set in the entry of a study that has stopped passing, once an update has accepted that.
@@ -20,13 +21,15 @@ class BaselineError(ValueError):
 
 
 def load(path: Path) -> dict[str, Entry]:
-    """The entries by key."""
+    """The entries by key. A file that does not exist has none."""
+    if not path.exists():
+        return {}
     try:
         raw = path.read_bytes()
         if re.search(rb"^(<{7}|>{7})", raw, re.MULTILINE):
             raise ValueError("it holds an unresolved merge conflict")
         try:
-            data = json.loads(raw)  # finds the encoding and skips a byte-order mark
+            data = json.loads(raw)  # This finds the encoding, and skips a byte-order mark.
         except ValueError as error:
             raise ValueError(f"it is not valid JSON ({error})") from None
         return _checked(data)
@@ -46,6 +49,24 @@ def save(path: Path, entries: dict[str, Entry]) -> None:
     write_text(path, text)
 
 
+def updated(entries: dict[str, Entry], records: Iterable[Record]) -> dict[str, Entry]:
+    """The entries after an update. The records have been compared with them."""
+    result = dict(entries)
+    for record in records:
+        if record.outcome != "passed":
+            continue  # A test that was cut short may have numbered its studies differently.
+        old = result.get(record.key)
+        state = record.baseline.state if record.baseline else None
+        if record.status == "pass":
+            # Random draws differ from run to run, which must not make a diff.
+            if not (old and record.draws and state == "same"):
+                result[record.key] = entry(record)
+        elif old and state == "changed":
+            # The last good figures stay, for the day when the study passes again.
+            result[record.key] = old | {FAILURE_ACCEPTED: True}
+    return result
+
+
 def entry(record: Record) -> Entry:
     """What is kept of a passing study, rounded so that the last digits make no diff."""
     drawn = record.draws is not None
@@ -56,37 +77,43 @@ def entry(record: Record) -> Entry:
         "params": {} if drawn else record.params,
         "levels": [] if drawn else record.levels,
         "added": 0 if drawn else record.added,
-        "h": [] if drawn else [_rounded(h, 4) for h in record.h],
+        "h": [] if drawn else [_rounded(h, ".4g") for h in record.h],
         "series": {
             series.label: {
                 "expected": series.expected,
-                "order": None if (order := order_of(record, series)) is None else round(order, 2),
-                # Levels past the fitted ones are round-off, which differs between machines.
-                "errors": [_rounded(error, 3) for error in measured(record, series)],
+                "order": _rounded(order_of(record, series), ".2f"),
+                "errors": [_rounded(error, ".3g") for error in errors_of(record, series)],
             }
             for series in record.series
         },
     }
 
 
-def order_of(record: Record, series: Series, *, typical: bool = False) -> float | None:
-    """The order to store or to compare: of random draws, the lowest or the `typical` one.
+def order_of(record: Record, series: Series, *, median: bool = False) -> float | None:
+    """The order to store or to compare: of random draws, the lowest or the median.
 
     Holding the median of a run to the lowest on record keeps unlucky draws from failing it.
     """
     if record.kind == "spectral":
         return None
     if record.draws and series.label in record.draws.orders:
-        return record.draws.orders[series.label][1 if typical else 0]
+        lowest, middle, _ = record.draws.orders[series.label]
+        return middle if median else lowest
     return series.order
 
 
-def measured(record: Record, series: Series) -> list[float | None]:
-    return [] if record.draws else series.errors[: max(series.fitted, default=-1) + 1]
+def errors_of(record: Record, series: Series) -> list[float | None]:
+    """The errors to store or to compare.
+
+    Those past the fitted levels are round-off, which differs between machines.
+    """
+    if record.draws or not series.fitted:
+        return []
+    return series.errors[: max(series.fitted) + 1]
 
 
-def _rounded(value: float | None, digits: int) -> float | None:
-    return None if value is None else float(f"{value:.{digits}g}")
+def _rounded(value: float | None, form: str) -> float | None:
+    return None if value is None else float(format(value, form))
 
 
 def _checked(data: Any) -> dict[str, Entry]:

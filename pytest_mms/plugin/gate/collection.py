@@ -10,7 +10,7 @@ Node = pytest.Item | pytest.Collector
 
 class Collected:
     def __init__(self) -> None:
-        self.places: dict[str, int] = {}
+        self.positions: dict[str, int] = {}  # by node id
         self.deselected = False
         self._items: list[pytest.Item] = []
         self._broken: list[pytest.Collector] = []
@@ -31,20 +31,24 @@ class Collected:
         return report
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        self.places = {item.nodeid: i for i, item in enumerate(session.items)}
+        self.positions = {item.nodeid: i for i, item in enumerate(session.items)}
 
     @property
     def files(self) -> set[Path]:
         return {path.resolve() for path in {item.path for item in self._items}}
 
     @property
-    def lost(self) -> list[Node]:
+    def not_run(self) -> list[Node]:
         """The nodes that stand for tests which exist, but which will not run.
 
         Collecting them failed or was skipped, a hook took them out in silence, or they have an
         empty list of parameters.
         """
-        hidden = [x for x in self._items if x.nodeid not in self.places or is_placeholder(x)]
+        hidden = [
+            item
+            for item in self._items
+            if item.nodeid not in self.positions or is_placeholder(item)
+        ]
         return [*self._broken, *hidden]
 
 

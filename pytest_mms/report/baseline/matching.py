@@ -1,4 +1,4 @@
-"""What in a baseline entry corresponds to what in a study: by value, never by position."""
+"""Matching a study's problem, levels and quantities with those of its baseline entry."""
 
 import ast
 import cmath
@@ -6,17 +6,20 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from .baseline import Entry
-from .records import Record, Series
+from ..records import Record, Series
+from .file import Entry
 
 _H_ROUNDING = 2e-3  # h is stored to four digits
 _PARAMETER_ROUNDING = 1e-9  # a computed value may differ between machines
 
 
 def same_problem(record: Record, old: Entry) -> bool:
-    """A parameter that only one side has is unused, since the equations are the same."""
-    stated = record.kind, record.problem, record.draws is not None
-    return stated == (old["kind"], old["problem"], old["randomized"]) and all(
+    """Whether the kind of study, the equations, the solution and the parameters are the same."""
+    now = record.kind, record.problem, record.draws is not None
+    if now != (old["kind"], old["problem"], old["randomized"]):
+        return False
+    # A parameter that only one side has is unused, since the equations are the same.
+    return all(
         _equal(_value(record.params[name]), _value(old["params"][name]))
         for name in record.params.keys() & old["params"].keys()
     )
@@ -38,16 +41,17 @@ def _equal(a: Any, b: Any) -> bool:
 
 
 def shared_levels(record: Record, old: Entry) -> dict[int, int]:
-    """The place in the old ladder of each level that was run then too."""
+    """For the index of each level that the old ladder had too, its index in that ladder."""
     labels, before = record.levels, old["levels"]
     if set(labels) & set(before) and not (_numbered(labels) or _numbered(before)):
         return {i: before.index(label) for i, label in enumerate(labels) if label in before}
-    return {
-        i: k
-        for i, now in enumerate(record.h)
-        for k, (label, was) in enumerate(zip(before, old["h"], strict=False))
-        if (abs(now - was) <= _H_ROUNDING * now if now and was else label == labels[i])
-    }
+    shared = {}
+    for i, (label, h) in enumerate(zip(labels, record.h, strict=True)):
+        for k, (old_label, old_h) in enumerate(zip(before, old["h"], strict=False)):
+            same = abs(h - old_h) <= _H_ROUNDING * h if h and old_h else label == old_label
+            if same:
+                shared[i] = k
+    return shared
 
 
 def _numbered(labels: list[str]) -> bool:
@@ -64,17 +68,19 @@ def old_labels(record: Record, old: Entry) -> dict[str, str]:
     labels, before = [series.label for series in record.series], list(old["series"])
     if len(labels) == len(before) == 1:
         return {labels[0]: before[0]}
-    lone = all(len({label.partition(",")[0] for label in side}) == 1 for side in (labels, before))
-    return {
-        now: was
-        for now in labels
-        for was in before
-        if now == was or (lone and now.partition(",")[2] == was.partition(",")[2])
-    }
+    if len(_quantities(labels)) == len(_quantities(before)) == 1:
+        by_norm = {label.partition(",")[2]: label for label in before}
+        norms = {label: label.partition(",")[2] for label in labels}
+        return {label: by_norm[norm] for label, norm in norms.items() if norm in by_norm}
+    return {label: label for label in labels if label in before}
+
+
+def _quantities(labels: list[str]) -> set[str]:
+    return {label.partition(",")[0] for label in labels}
 
 
 def old_errors(record: Record, series: Series, old: Entry) -> dict[int, float | None]:
-    """By the place of a level in the record, the error that it used to have in the same norm."""
+    """By the index of a level in the record, the error that it used to have in the same norm."""
     label = old_labels(record, old).get(series.label)
     if label is None or len({_norm(label), _norm(series.label)} - {None}) > 1:
         return {}

@@ -20,6 +20,7 @@ def searched(config: pytest.Config) -> list[Path]:
 
 
 def files_of(keys: Iterable[str]) -> set[str]:
+    """The test files that these keys name."""
     return {key.partition("::")[0] for key in keys}
 
 
@@ -30,19 +31,21 @@ def baselines_above(paths: Iterable[Path]) -> Iterator[Path]:
 
 def default_baseline(config: pytest.Config) -> Path:
     """The one in the root directory, or else the nearest above the tests that has any of theirs."""
-    usual, paths = config.rootpath / NAME, searched(config)
+    usual = config.rootpath / NAME
     if usual.exists():
         return usual
+    paths = searched(config)
     return next((found for found in baselines_above(paths) if _concerns(found, paths)), usual)
 
 
 def _concerns(path: Path, tests: Collection[Path]) -> bool:
-    from ..report import baseline
+    """Whether the baseline at `path` has an entry for any of these files or directories."""
+    from ...report.baseline.file import BaselineError, load
 
     try:
-        files = [path.parent / name for name in files_of(baseline.load(path))]
-    except baseline.BaselineError:
-        return True  # it may well, and loading it again will say what is wrong
+        files = [path.parent / name for name in files_of(load(path))]
+    except BaselineError:
+        return True  # It may have one, and loading it again will say what is wrong.
     return any(os.path.isfile(file) and any(map(file.is_relative_to, tests)) for file in files)
 
 
@@ -50,16 +53,18 @@ def key_root(
     config: pytest.Config, baseline: Path, recorded: Collection[str], tests: Collection[Path]
 ) -> Path:
     """The directory in which the `recorded` files are found; failing that, one that has tests."""
-    homes = [config.rootpath, baseline.parent]
-    # With no configuration file, the root directory is only a guess of pytest's.
-    homes = [*(homes if config.inipath else homes[::-1]), config.invocation_params.dir]
-    homes = [home.resolve() for home in homes]
+    if config.inipath:
+        candidates = [config.rootpath, baseline.parent, config.invocation_params.dir]
+    else:  # With no configuration file, the root directory is only a guess of pytest's.
+        candidates = [baseline.parent, config.rootpath, config.invocation_params.dir]
+    candidates = [folder.resolve() for folder in candidates]
 
-    def found(root: Path) -> int:
-        return sum(os.path.isfile(root / name) for name in recorded)
+    def files_found(folder: Path) -> int:
+        return sum(os.path.isfile(folder / name) for name in recorded)
 
-    if not found(homes[0]) and tests:
-        above_all = [up for up in min(tests).parents if all(t.is_relative_to(up) for t in tests)]
-        homes.sort(key=lambda home: not any(test.is_relative_to(home) for test in tests))
-        return max([*homes, *above_all], key=found)
-    return homes[0]
+    if files_found(candidates[0]) or not tests:
+        return candidates[0]
+    # Of equally good candidates `max` takes the first, so those that hold tests go first.
+    candidates.sort(key=lambda folder: not any(test.is_relative_to(folder) for test in tests))
+    candidates += [up for up in min(tests).parents if all(t.is_relative_to(up) for t in tests)]
+    return max(candidates, key=files_found)

@@ -1,0 +1,1 @@
+"""The baseline gate within a pytest run: finding the file, checking each test, and updating."""

@@ -1,0 +1,1 @@
+"""The baseline: its file, the comparison of a study with its entry, and updates."""
