@@ -3,6 +3,7 @@
 import argparse
 import ast
 import io
+import os
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -141,7 +142,7 @@ def _check(args: argparse.Namespace) -> int:
     from .claims.check import check_table, pick_table
     from .report import plot
     from .study.settings import Settings
-    from .tables.reader import read_tables
+    from .tables.reader import SIMPLE_FORM
     from .tables.resolution import ResolutionFlags
     from .tables.table import TableError
 
@@ -159,12 +160,12 @@ def _check(args: argparse.Namespace) -> int:
     flags = ResolutionFlags(args.h, args.n, args.dim, args.ratio)
     data = sys.stdin.buffer.read() if args.file == "-" else Path(args.file).read_bytes()
     try:
-        table, notes = pick_table(read_tables(data), args.table)
+        table, notes = pick_table(data, args.table)
         studies = check_table(table, settings, flags, args.error, args.dtype, notes)
     except TableError as error:
         where = "standard input" if args.file == "-" else args.file
-        raise TableError(f"{where}: {error}") from None
-    print(*studies, sep="\n\n")
+        raise TableError(f"{where}: {error}\n{SIMPLE_FORM}") from None
+    _write("\n\n".join(map(str, studies)) + "\n")
     if args.plot:
         figure = plot.blank_figure()
         panels = figure.subplots(len(studies), squeeze=False).flat
@@ -194,8 +195,16 @@ def _source(args: argparse.Namespace) -> int:
         variables=args.variables,
         coordinates=args.coordinates,
     )
-    print(problem.code(args.lang, prefix=args.prefix), end="")
+    _write(problem.code(args.lang, prefix=args.prefix))
     return 0
+
+
+def _write(text: str) -> None:
+    """Print. If the reader has left, as `head` does, go on quietly to the same exit status."""
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:  # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _pairs(

@@ -1,5 +1,6 @@
 """Judging a table of errors that someone already has."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,18 +10,20 @@ import numpy as np
 from ..study.settings import Settings
 from ..study.study import Study
 from ..tables import names
-from ..tables.columns import error_columns, is_index, matching
+from ..tables.columns import error_columns, is_index, is_rate_of, matching, rate_columns
 from ..tables.digits import rounding
-from ..tables.reader import study_score
+from ..tables.reader import listed, read_tables, span, study_score, unread_notes, with_unread
 from ..tables.resolution import ResolutionFlags, levels, resolution
 from ..tables.table import Table, TableError
 from .measured import table_study
 
-_LISTED = 4  # A note names at most this many of the lines or tables that were left out.
+# These causes say that a column does not fall at all.
+_NOT_FALLING = ("stagnation", "divergence", "reversed-levels")
 
 
-def pick_table(tables: Sequence[Table], number: int | None) -> tuple[Table, list[str]]:
+def pick_table(data: bytes, number: int | None) -> tuple[Table, list[str]]:
     """The table of that number, or else the first that looks most like a study; and notes."""
+    tables, lines = read_tables(data)
     groups = [_split_at_restarts(table) for table in tables]
     every = [table for group in groups for table in group]
     titles = [f"{i} ({_span(table)})" for i, table in enumerate(every, 1)]
@@ -30,18 +33,16 @@ def pick_table(tables: Sequence[Table], number: int | None) -> tuple[Table, list
         if len(best) > 1:
             raise TableError(
                 f"the levels start again on line {best[1].lines[0]}, so there are several "
-                f"studies. Pick one with --table: {_listed(titles[number - 1 :][: len(best)])}"
+                f"studies. Pick one with --table: {listed(titles[number - 1 :][: len(best)])}"
             )
     elif not 0 < number <= len(every):
-        raise TableError(f"there is no table {number}; the tables are {_listed(titles)}")
-    table = every[number - 1]
+        raise TableError(f"there is no table {number}; the tables are {listed(titles)}")
+    table = with_unread(every[number - 1], tables, lines)
     title = titles.pop(number - 1)
     notes = []
     if titles:
-        notes.append(f"this is table {title}; not judged, but see --table: {_listed(titles)}")
-    if table.unread:
-        notes.append(f"not read: {_listed(table.unread)}")
-    return table, notes
+        notes.append(f"this is table {title}; not judged, but see --table: {listed(titles)}")
+    return table, notes + unread_notes(table.unread)
 
 
 def check_table(
@@ -88,6 +89,8 @@ def check_table(
                 floors={name: rounding(part, name).tolist() for name in group},
             )
         )
+        if not (errors or orders):
+            _check_errors(part, group, studies[-1])
     return studies
 
 
@@ -135,20 +138,27 @@ def _check_sizes(table: Table, column: str, errors: Sequence[str]) -> None:
         )
 
 
+def _check_errors(table: Table, columns: Sequence[str], study: Study) -> None:
+    """Do not blame the solver for a column with no sign of being an error: name, rate or fall."""
+    for name, verdict in zip(columns, study.verdicts.values(), strict=True):
+        has_rate = any(is_rate_of(table, rate, name) for rate in table.columns)
+        if verdict.cause in _NOT_FALLING and not (names.mentions_error(name) or has_rate):
+            raise TableError(
+                f"the column {name!r} does not fall towards zero, so it looks like values, not "
+                "errors. Subtract the exact value, or judge them in a test with "
+                f"assert_self_converges. If they are errors, add --error {shlex.quote(name)}"
+            )
+
+
 def _unused(table: Table, used: Sequence[str | None]) -> list[str]:
     left = [name for name in table.columns if name not in used and not names.is_resolution(name)]
+    rates = rate_columns(table)
     kinds = {
-        "taken for rates": [name for name in left if names.is_rate(name)],
-        "not judged": [name for name in left if not names.is_rate(name)],
+        "taken for rates": [name for name in left if name in rates],
+        "not judged": [name for name in left if name not in rates],
     }
     return [f"{kind}: {', '.join(columns)}" for kind, columns in kinds.items() if columns]
 
 
 def _span(table: Table) -> str:
-    first, last = table.lines[0], table.lines[-1]
-    return f"lines {first} to {last}" if last > first else f"line {first}"
-
-
-def _listed(items: Sequence[str]) -> str:
-    shown = ", ".join(items[:_LISTED])
-    return f"{shown}, and {len(items) - _LISTED} more" if len(items) > _LISTED else shown
+    return span(table.lines[0], table.lines[-1])

@@ -1,7 +1,6 @@
 """`command`, which makes a solver of a program."""
 
 import os
-import re
 import shlex
 import shutil
 from collections.abc import Callable, Mapping, Sequence
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..study.runner import level_index
-from ..tables.reader import read_table
+from ..tables.reader import SIMPLE_FORM, read_table
 from ..tables.table import Table
 from . import process
 from .directory import RunFiles
@@ -23,8 +22,6 @@ __tracebackhide__ = True
 
 PathLike = str | os.PathLike[str]
 Arguments = Sequence[Any] | Callable[[Any, Any], Sequence[Any]]
-
-_BY_LEVEL = re.compile(r"\{(?:level|index)\b.*[/\\]")  # in the name of a directory
 
 
 class CommandError(RuntimeError):
@@ -171,7 +168,7 @@ class _Command:
             raise TypeError(f"the args function must return a list, got {listed!r}")
         files = RunFiles(self.base, fill(self.output or process.STDOUT), inputs, self.copy)
         args = files.located([str(arg) for arg in listed])
-        directory = files.prepared(by_level=bool(_BY_LEVEL.search(self.output or "")))
+        directory = files.prepared()
         try:
             failure = process.run(args, directory, self.env, self.timeout)
         except BaseException:  # After an interruption, no report names the directory.
@@ -187,7 +184,7 @@ class _Command:
             where = files.output if self.output else "its standard output"
             failure = f"left a result that cannot be read, in {where}: {error}"
             if not self.parse and "parse=" not in failure:
-                failure += ". For a form of your own, give parse="
+                failure += f". {SIMPLE_FORM}; for one of your own, give parse="
             cause = error if self.parse else None  # Only the user's own traceback helps.
             raise CommandError(_report(failure, args, directory)) from cause
         shutil.rmtree(directory, ignore_errors=True)

@@ -5,7 +5,6 @@ import re
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
 from pathlib import Path, PurePath
 
 from ..tables.cells import number
@@ -79,8 +78,8 @@ class RunFiles:
             if _is_inside(PurePath(word)) and os.path.isfile(path.parent / word):
                 self._copy_in(path.parent / word, place.parent / word)
 
-    def prepared(self, *, by_level: bool) -> Path:
-        """`by_level` says that a number among the output's directories is a level, not a time."""
+    def prepared(self) -> Path:
+        """Make the directory, with the copies, the inputs and a place for the output."""
         for path in self._copies.values():
             if not path.exists():
                 raise ValueError(f"cannot copy {path}: it does not exist")
@@ -93,10 +92,16 @@ class RunFiles:
                 copy(path, directory / name)
         for name, text in self._inputs.items():
             (directory / name).write_text(text, encoding="utf-8")
-        # OpenFOAM would take an empty directory 1/ for a time to start from.
-        folders = takewhile(lambda part: by_level or number(part) is None, self.output.parent.parts)
-        directory.joinpath(*folders).mkdir(parents=True, exist_ok=True)
-        if (directory / self.output).is_file():  # a stale result that was copied in
+        folder = directory
+        in_case = False
+        for part in self.output.parent.parts:
+            # In an OpenFOAM case, an empty directory 1/ would be taken for a time to start from.
+            in_case = in_case or (folder / "system/controlDict").exists()
+            if in_case and number(part) is not None:
+                break
+            folder /= part
+            folder.mkdir(exist_ok=True)
+        if (directory / self.output).is_file():  # A stale result was copied in.
             (directory / self.output).unlink()
         return directory
 

@@ -1,5 +1,6 @@
 """Which columns of a table have a name, and which hold the errors."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -38,7 +39,33 @@ def named(table: Table, wanted: str) -> str:
 def is_index(table: Table, name: str) -> bool:
     """Whether the column only numbers the rows."""
     values = table.columns[name]
-    return len(values) > 2 and values[0] % 1 == 0 and bool(np.all(np.diff(np.sort(values)) == 1))
+    if values.size < 3 or not np.all(np.isfinite(values)):
+        return False
+    return values[0] % 1 == 0 and bool(np.all(np.diff(np.sort(values)) == 1))
+
+
+def rate_columns(table: Table) -> list[str]:
+    """Those that are named as rates, or whose numbers are the rates of another column."""
+    return [
+        name
+        for name in table.columns
+        if names.is_rate(name) or any(is_rate_of(table, name, other) for other in table.columns)
+    ]
+
+
+def is_rate_of(table: Table, rate: str, error: str) -> bool:
+    """Whether a column lacks its first value, and then holds the other's ratios or local orders."""
+    given, errors = table.columns[rate], table.columns[error]
+    if given.size < 3 or abs(given[0]) > 0 or rate == error or names.is_resolution(error):
+        return False
+    with np.errstate(all="ignore"):
+        ratios = np.abs(errors[:-1] / errors[1:])
+        candidates = [ratios, 1 / ratios, np.log2(ratios)]
+        for name in filter(names.is_resolution, table.columns):
+            steps = np.abs(np.diff(np.log(table.columns[name])))
+            candidates += [dim * np.log(ratios) / steps for dim in (1, 2, 3)]
+    # Rates are printed with two or three digits. Errors near zero must not pass for them.
+    return any(np.allclose(given[1:], x, rtol=0.04, atol=0) for x in candidates)
 
 
 def columns_called(table: Table, keys: Iterable[str]) -> list[str]:
@@ -48,7 +75,7 @@ def columns_called(table: Table, keys: Iterable[str]) -> list[str]:
 
 
 def error_columns(
-    table: Table, wanted: Sequence[str], besides: Iterable[str], option: str
+    table: Table, wanted: Sequence[str], besides: Sequence[str], option: str
 ) -> list[str]:
     """Those wanted; else those named like errors; else those with a rate; else the one left."""
     if wanted:
@@ -65,22 +92,31 @@ def error_columns(
             raise TableError(
                 f"is {name!r} an error or a rate? Name the error columns with {option}"
             )
-    left = [
-        name
-        for name in table.columns
-        if name not in besides
-        and not (
-            names.is_rate(name)
-            or names.is_resolution(name)
-            or names.key(name) in ("t", "time", *names.LEVELS)
-            or (name.startswith("column ") and is_index(table, name))
-        )
-    ]
+    rates = rate_columns(table)
+    left = [x for x in table.columns if x not in (*besides, *rates) and _may_be_error(table, x)]
     found = [name for name in left if names.mentions_error(name)]
-    found = found or [a for a, b in pairwise(table.columns) if a in left and names.is_rate(b)]
+    found = found or [a for a, b in pairwise(table.columns) if a in left and b in rates]
     if not found and len(left) != 1:
         raise TableError(
             f"cannot tell which of the columns {list(table.columns)} are errors: name them with "
             f"{option}"
         )
     return found or left
+
+
+def _may_be_error(table: Table, name: str) -> bool:
+    if names.is_resolution(name) or names.key(name) in ("t", "time", *names.LEVELS):
+        return False
+    if re.search(
+        r"/\s*\(?(?:h|d[tx]|Δ[tx])\s*[\^²³]", name
+    ):  # An error over h^2 is to be constant.
+        return False
+    # |f(x + h) - f(x)| is printed beside |f(x + h) - f(x) - h df| only for comparison.
+    remainder = re.escape(name.rstrip("|‖ "))
+    if name[0] in "|‖" and any(re.match(rf"{remainder}\s*[-−]", x) for x in table.columns):
+        return False
+    # A label may stand before a level and its error, as in "max error 5 0.03".
+    values = table.columns[name]
+    if name != names.stem(name) and values.size > 2 and np.all(values == np.rint(values)):
+        return not np.all(values[1:] > values[:-1])
+    return not is_index(table, name)

@@ -9,6 +9,9 @@ from . import names
 from .cells import Line, comment, is_blank, is_numeric, number, split
 
 _WIDE_GAP = r"\s{2,}|\t"
+_RATE = re.compile(r"\(?-?(?:[1-9]\d?[.,]\d+|0[.,][5-9]\d*)\)?")  # from 0.5, with no exponent
+# No column has such a name. A line that has one is a sentence with the right number of words.
+_PROSE = {"the", "of", "for", "with", "and", "is", "are"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,9 @@ def find_header(above: Sequence[Line], readings: Sequence[tuple[Row, Row | None]
     """
     ranked = []
     for i, (_, text) in enumerate(above):
+        below = [line for _, line in above[i + 1 : i + 3]]
+        if len(below) == 2 and all(map(_is_mostly_digits, below)):
+            continue  # It heads those rows, which could not be read.
         for first, second in readings:
             if header := _header_at(above, i, first, second):
                 ranked.append(((header.familiar, comment(text) is None, i), header))
@@ -52,6 +58,22 @@ def header_words(text: str) -> list[str] | None:
         return None
     familiar = sum(map(names.is_familiar, words))
     return words if familiar > 1 and 2 * familiar > len(words) else None
+
+
+def with_missing_rates(first: Row, second: Row | None) -> list[str]:
+    """The first row's cells, with dashes if it lacks just those that look like rates below it."""
+    if not second or first.delimiter:
+        return first.cells
+    rates = [i for i, cell in enumerate(second.cells) if i and _RATE.fullmatch(cell)]
+    if len(first.cells) + len(rates) != len(second.cells):
+        return first.cells
+    values = iter(first.cells)
+    return ["-" if i in rates else next(values) for i in range(len(second.cells))]
+
+
+def _is_mostly_digits(text: str) -> bool:
+    digits = sum(map(str.isdigit, text))
+    return comment(text) is None and digits > 2 * sum(map(str.isalpha, text))
 
 
 def _header_at(above: Sequence[Line], i: int, first: Row, second: Row | None) -> Header | None:
@@ -68,15 +90,20 @@ def _header_at(above: Sequence[Line], i: int, first: Row, second: Row | None) ->
     if index and not found[0]:
         found[0] = index
         stop += 1
-    return Header(_with_rates(found, first), first.delimiter, start, stop)
+    found = _with_rates(found, with_missing_rates(first, second))
+    return Header(found, first.delimiter, start, stop)
 
 
 def _column_names(text: str, first: Row, second: Row | None, indexed: bool) -> list[str] | None:
     cells = [cell.strip() for cell in split(text, first.delimiter)]
     if not cells or any(number(cell) is not None for cell in cells):
         return None
+    label, _, value = cells[0].partition("=")
+    if names.is_resolution(label) and is_numeric(value):
+        return None  # It is a line of a log, such as h=0.1 E=2e-3.
     if first.delimiter is None:
-        return next(_names_between_blanks(text, first, second, indexed), None)
+        ways = _names_between_blanks(text, first, second, indexed)
+        return next((way for way in ways if _PROSE.isdisjoint(map(str.lower, way))), None)
     # Rates may have no name. Between commas, further cells are more likely decimals.
     unnamed = first.cells[len(cells) :]
     if unnamed and (first.delimiter == "," or not all(map(is_blank, unnamed))):
@@ -100,12 +127,12 @@ def _names_between_blanks(
     splits = [words, re.split(_WIDE_GAP, text), _joined(words)]
     # There is one name for each column.
     yield from (cells for cells in splits if len(cells) == width)
-    # Each name spans a value and its rates, which are dashes in the first row.
-    values = sum(not is_blank(cell) for cell in first.cells)
+    # Each name spans a value and its rates, which the first row lacks.
+    blank = list(map(is_blank, with_missing_rates(first, second)))
     for cells in splits:
-        if len(cells) == values and not any(map(names.is_rate, cells)):
+        if len(cells) == blank.count(False) and not any(map(names.is_rate, cells)):
             spanning = iter(cells)
-            yield ["" if is_blank(cell) else next(spanning) for cell in first.cells]
+            yield ["" if is_rate else next(spanning) for is_rate in blank]
     # The index has no name.
     if numbered:
         yield from (["", *cells] for cells in splits if len(cells) == width - 1)
@@ -160,9 +187,9 @@ def _index_name(text: str, delimiter: str | None) -> str:
     return "" if len(cells) > 2 or any(map(is_numeric, cells)) else " ".join(cells).strip()
 
 
-def _with_rates(found: list[str], first: Row) -> list[str]:
+def _with_rates(found: list[str], first: list[str]) -> list[str]:
     """A column that has no name of its own, and no value on the first level, is a rate."""
-    cells = [*first.cells, *[""] * len(found)]
+    cells = [*first, *[""] * len(found)]
     return [
         "rate" if k and name in ("", found[k - 1]) and is_blank(cells[k]) else name
         for k, name in enumerate(found)

@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from itertools import zip_longest
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise, zip_longest
+from typing import NamedTuple
+
+import numpy as np
 
 from . import names
-from .cells import Line, comment
+from .cells import Line, comment, number
 from .table import Table, TableBuilder
 
 _VALUE = re.compile(
@@ -45,11 +48,17 @@ class _Entry:
         return {label: cells for label, cells in self.lists().items() if names.is_resolution(label)}
 
 
-def read_labelled(lines: Iterable[Line]) -> list[Table]:
+class _List(NamedTuple):
+    at: int  # the line
+    label: str
+    cells: list[str]
+
+
+def read_labelled(lines: Sequence[Line]) -> list[Table]:
     entries = _entries(lines)
     # Lists that share a line with their resolutions, on each level, have one item for each field.
     if not any(entry.levels() and (len(entry.lines) > 1 or len(entries) == 1) for entry in entries):
-        return [_levels_down(entries)] if entries[0].values else []
+        return [*_lists_with_rates(lines), _levels_down(entries)] if entries[0].values else []
     tables = []
     levels: _Values = {}
     for entry in entries:  # A second row of the same name has the levels of the first.
@@ -59,11 +68,51 @@ def read_labelled(lines: Iterable[Line]) -> list[Table]:
     return tables
 
 
+def read_fields(lines: Iterable[Line]) -> list[Table]:
+    """Tables with a row for each field, along which errors alternate with their rates."""
+    tables = []
+    for size, run in groupby(map(_labelled_list, lines), key=lambda row: len(row.cells)):
+        fields = list(run)
+        if size >= 5 and size % 2 and any(_alternates(row.cells) for row in fields):
+            labels = [x.label if names.is_error(x.label) else f"{x.label} error" for x in fields]
+            tables.append(
+                _transposed(labels, [x.cells[::2] for x in fields], [x.at for x in fields])
+            )
+    return tables
+
+
+def _alternates(cells: list[str]) -> bool:
+    """Whether every second cell is the rate between its neighbours, for a usual refinement."""
+    values = np.array([number(cell) for cell in cells], dtype=float)
+    errors, rates = values[::2], values[1::2]
+    with np.errstate(all="ignore"):
+        falls = np.log(errors[:-1] / errors[1:])
+    agree = any(np.allclose(falls / np.log(ratio), rates, atol=0.06) for ratio in (2, 3, 4))
+    return agree and rates.max() > 0.5
+
+
+def _lists_with_rates(lines: Iterable[Line]) -> list[Table]:
+    """A list that is followed by its rates has one value for each level, as in a Taylor test."""
+    return [
+        _transposed([x.label, rates.label], [x.cells, ["", *rates.cells]], [x.at, rates.at])
+        for x, rates in pairwise(map(_labelled_list, lines))
+        if len(x.cells) == len(rates.cells) + 1 >= _SHORTEST_LIST and names.is_rate(rates.label)
+    ]
+
+
+def _labelled_list(line: Line) -> _List:
+    """A line with one label. Any other line has no cells."""
+    at, text = line
+    values = _labelled_values(text)
+    label, cells = values.popitem() if len(values) == 1 else ("", [])
+    return _List(at, label, cells)
+
+
 def _entries(lines: Iterable[Line]) -> list[_Entry]:
     """A new entry starts where a resolution or an error is given again."""
     entries = [_Entry()]
     for at, text in lines:
-        values = {} if comment(text) is not None else _labelled_values(text)
+        values = _labelled_values(text)
         if all(map(names.is_rate, values)):
             continue
         again = values.keys() & entries[-1].values.keys()
@@ -76,6 +125,8 @@ def _entries(lines: Iterable[Line]) -> list[_Entry]:
 
 def _labelled_values(text: str) -> _Values:
     """Each label of a line, with the values up to the next label."""
+    if comment(text) is not None:
+        return {}
     text = re.sub(r"\b(?:np\.\w+|array)\(", " ", text)
     text = re.sub(r"([|&])\s*(?=\1\s)", r"\1 - ", text)  # An empty cell keeps its place.
     found: list[tuple[str, bool, list[str]]] = []
@@ -112,34 +163,45 @@ def _subject_and_label(phrase: str) -> tuple[str, str]:
 def _levels_across(levels: _Values, entry: _Entry) -> Table:
     columns = levels | entry.lists()
     size = max(map(len, levels.values()))
+    lines = [at for at, text in entry.lines if _labelled_values(text).keys() & columns.keys()]
     at = entry.lines[0][0]
-    rows = TableBuilder(list(columns))
+    table = _transposed(list(columns), [x[:size] for x in columns.values()], lines or [at])
     for label, cells in columns.items():
         if len(cells) != size and names.is_error(label):
-            rows.broken = f"from line {at}: {label!r} has {len(cells)} values for {size} levels"
-    for row in list(zip_longest(*columns.values(), fillvalue=""))[:size]:
-        rows.add(at, row)
+            why = f"from line {at}: {label!r} has {len(cells)} values for {size} levels"
+            return replace(table, broken=why)
+    return table
+
+
+def _transposed(labels: list[str], columns: list[list[str]], lines: list[int]) -> Table:
+    rows = TableBuilder(labels)
+    rows.other_lines += lines
+    for row in zip_longest(*columns, fillvalue=""):
+        rows.add(lines[0], row)
     return rows.table()
 
 
 def _levels_down(entries: list[_Entry]) -> Table:
     """One row for each entry, from the first that has an error."""
     first = next((i for i, x in enumerate(entries) if any(map(names.is_error, x.values))), 0)
-    preamble, entries = entries[:first], entries[first:]
+    entries = entries[first:]
     cells = [_flattened(entry.values) for entry in entries]
     counts = Counter(label for row in cells for label in row)
     # What only one of several levels has is a setting, such as a tolerance.
     settings = {label for label, count in counts.items() if count == 1 and len(entries) > 2}
     labels = [label for label in counts if label not in settings] or list(counts)
     rows = TableBuilder(labels)
-    for entry in preamble:
-        rows.leave_out(*entry.lines[0])
     for entry, row in zip(entries, cells, strict=True):
-        rows.add(entry.lines[-1][0], [row.get(label, "") for label in labels])
-        for at, text in entry.lines:
-            if any(map(names.is_error, settings & _labelled_values(text).keys())):
-                rows.leave_out(at, text)
+        read = [at for at, text in entry.lines if _is_read(text, labels, entry)]
+        rows.add(read[-1] if read else entry.lines[-1][0], [row.get(x, "") for x in labels])
+        rows.other_lines += read
     return rows.table()
+
+
+def _is_read(text: str, labels: list[str], entry: _Entry) -> bool:
+    """Whether the table has a value of the line, which a later line may have replaced."""
+    values = _flattened(_labelled_values(text)).items() & _flattened(entry.values).items()
+    return any(label in labels for label, _ in values)
 
 
 def _flattened(values: _Values) -> dict[str, str]:

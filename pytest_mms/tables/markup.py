@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 
 # Most lines have none of these, and need no further look.
-_MARKED = re.compile(r"[^ -~\t]|[\\$*`^<>]|::|\|\||\d ?x")
+_MARKED = re.compile(r"[^ -~\t]|[\\$*`^<>]|::|\|\||\d ?x|\d *\)")
 _COMMANDS = {"times": "×", "cdot": "×", "Delta": "Δ", "infty": "∞", "#": "", "_": "_", "%": "%"}
 _COMMANDS |= dict.fromkeys(("|", "Vert", "lVert", "rVert"), "‖")
 # These commands set type or draw rules. Any other, such as \rho, is a word.
@@ -27,6 +27,10 @@ def _spanned(match: re.Match[str]) -> str:
 
 def _raised(match: re.Match[str]) -> str:
     return "^" + unicodedata.normalize("NFKC", match[0])
+
+
+def _as_grid(match: re.Match[str]) -> str:
+    return match[1] + "x".join(re.findall(r"\d+", match[2]))
 
 
 _STEPS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
@@ -55,6 +59,8 @@ _STEPS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     # 1.0×10^-2 becomes 1.0e-2, and 8 × 8 becomes 8x8
     (r"(?<=[\d.]) ?[×x·⋅*] ?10\^\(?([-+−]?\d+)\)?", r"e\1"),
     (r"(?<=\d) ?[×x] ?(?=\d)", "x"),
+    # A row may start with the shape of its grid: (8, 16) becomes 8x16
+    (r'^([|\s"]*)\(( *\d+ *(?:, *\d+ *)+)\)', _as_grid),
 ]
 _COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in _STEPS]
 

@@ -9,7 +9,7 @@ from itertools import combinations
 MESH_SIZES = ("h", "hmax", "meshsize", "cellsize", "elementsize")
 SIZES = (*MESH_SIZES, "dx", "deltax", "dt", "deltat", "timestep", "stepsize")
 COUNTS = ("n", "nx", "steps", "nsteps", "nt")
-MESHES = ("resolution", "grid", "mesh")  # which may hold counts, or just names
+MESHES = ("resolution", "grid", "mesh", "gridsize")  # which may hold counts, or just names
 CELLS = ("cells", "ncells", "numcells", "elements", "nelements", "nelem", "numelements", "nel")
 UNKNOWNS = ("dofs", "dof", "ndofs", "ndof", "numdofs", "unknowns", "nodes", "vertices")
 LEVELS = ("level", "lvl", "cycle", "refinement", "refinements", "refine", "ref")

@@ -1,11 +1,11 @@
 """Tables with one row a line, found among titles, comments and the lines of a log."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 
 from . import names
 from .cells import DELIMITERS, Line, comment, is_numeric, is_rule, number, split
-from .header import Header, Row, find_header, header_words
+from .header import Header, Row, find_header, header_words, with_missing_rates
 from .markup import plain
 from .table import Table, TableBuilder
 
@@ -27,19 +27,16 @@ def read_rows(lines: Iterable[Line]) -> tuple[list[Table], list[Line]]:
             continue
         if not table or len(table.rows.lines) < _KEPT_ROWS or not text[0].isdecimal():
             kept.append((at, text))
-        if table and table.is_next_row(text) and table.continues_past(above):
-            table.pass_over(above)
-        elif readings := _readings(text, plain(following), table):
+        if not (table and table.is_next_row(text) and table.continues_past(above)):
+            readings = _readings(text, plain(following), table)
+            if not readings:
+                above.append((at, text))
+                continue
             table = _table_for(readings, at, above, table)
             if table not in tables[-1:]:
                 tables.append(table)
-        else:
-            above.append((at, text))
-            continue
         table.add(at, text)
         above = []
-    if table:
-        table.pass_over(above)
     return [table.rows.table() for table in tables], kept
 
 
@@ -87,8 +84,6 @@ def _table_for(
         where, text = texts[0] if texts else (at, rows[0].text)
         last.fail(f"line {where}: {text[:60]!r} is text in the middle of the table")
         return last
-    if last:
-        last.pass_over(above[: header.start] if header else above)
 
     if unmatched:
         table = _OpenTable(Header(unmatched, None))
@@ -101,21 +96,23 @@ def _table_for(
         for line in above[header.stop :]:  # This may be a line of units, or a damaged first row.
             if table.is_damaged_row(line[1]):
                 table.add(*line)
-            else:
-                table.pass_over([line])
     else:
-        row = max(rows, key=lambda row: all(number(cell) is not None for cell in row.cells))
-        table = _OpenTable(Header([""] * len(row.cells), row.delimiter))
-        table.pass_over([line for line in above if any(map(str.isdigit, line[1]))])
+        row, second = max(readings, key=lambda pair: None not in map(number, pair[0].cells))
+        table = _OpenTable(Header([""] * len(with_missing_rates(row, second)), row.delimiter))
+    for row, second in readings:
+        if row.delimiter == table.delimiter:
+            table.first_row = with_missing_rates(row, second)
     return table
 
 
 class _OpenTable:
     """A table to which further lines may belong."""
 
-    def __init__(self, header: Header, heading: Iterable[Line] = ()) -> None:
+    def __init__(self, header: Header, heading: Sequence[Line] = ()) -> None:
         self.delimiter = header.delimiter
         self.rows = TableBuilder(header.names)
+        self.rows.other_lines += [at for at, _ in heading]
+        self.first_row: list[str] = []  # with dashes for the rates that it seems to lack
         self._familiar = header.familiar
         self._heading = {text for _, text in heading}
         self._width = len(header.names)
@@ -158,24 +155,22 @@ class _OpenTable:
             return not alike or len(alike[0].cells) != self._width
         return all(len(row.cells) > self._width for row in alike or rows)
 
-    def pass_over(self, lines: list[Line]) -> None:
-        for at, text in lines:
-            remark = comment(text)
-            numbers = sum(number(cell) is not None for cell in split(remark or "", self.delimiter))
-            if numbers > 1 or (remark is None and text not in self._heading):
-                self.rows.leave_out(at, text)
-
     def fail(self, why: str) -> None:
         self.rows.broken = self.rows.broken or why
 
     def add(self, at: int, text: str) -> None:
         cells = split(text, self.delimiter)
-        short = len(cells) < self._width and not self.delimiter
+        if self.delimiter:  # Empty cells at the end are not missing.
+            short = text.strip("|").count(self.delimiter) < self._width - 1 and not self.rows.lines
+        else:
+            short = len(cells) < self._width
         if short and self._may_lack_rates and len(cells) == self._is_rate.count(False):
             self._may_lack_rates = False
             values = iter(cells)
             cells = ["" if is_rate else next(values) for is_rate in self._is_rate]
-        elif short or len(cells) > self._width:
+        elif short and not self.rows.lines and len(self.first_row) == self._width:
+            cells = self.first_row
+        elif len(cells) > self._width or (short and not self.delimiter):
             why = f"line {at}: it has {len(cells)} cells, but the table has {self._width} columns"
             if self.delimiter == ",":
                 why += ". Are decimal commas used between commas?"

@@ -33,8 +33,9 @@ class Table:
     faults: Mapping[str, str] = field(default_factory=dict)  # the first bad cell of a column
     blanks: Mapping[str, Sequence[int]] = field(default_factory=dict)  # the lines with no value
     printed: Mapping[str, Sequence[str]] = field(default_factory=dict)  # a sample of the cells
-    unread: Sequence[str] = ()  # the lines that were left out
+    other_lines: Sequence[int] = ()  # those that it was read from besides, such as its header
     broken: str | None = None  # why the rows cannot be trusted at all
+    unread: Sequence[Sequence[Line]] = ()  # the blocks of the file that no table was read from
 
     def __getitem__(self, name: str) -> Array:
         if fault := self.fault(name):
@@ -63,7 +64,7 @@ class TableBuilder:
 
     def __init__(self, names: Sequence[str]) -> None:
         self.lines = array("I")
-        self.unread: list[str] = []
+        self.other_lines: list[int] = []
         self.broken: str | None = None
         self._named = any(names)
         self._names: list[str] = []
@@ -101,9 +102,6 @@ class TableBuilder:
                 self._printed[name].append(cell)
         self.lines.append(at)
 
-    def leave_out(self, at: int, text: str) -> None:
-        self.unread.append(f"line {at}: {text[:60]!r}")
-
     def _keeps_text(self) -> bool:
         return len(self.lines) < _FIRST_ROWS or len(self.lines) % _STRIDE == 0
 
@@ -140,6 +138,6 @@ class TableBuilder:
             self._faults,
             self._blanks,
             self._printed,
-            self.unread,
+            self.other_lines,
             self.broken,
         )

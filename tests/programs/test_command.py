@@ -169,17 +169,25 @@ def test_output_beside_an_argument_is_pointed_out(script):
 
 
 @pytest.mark.parametrize(
-    ("output", "made"),
-    [("1/T", "."), ("case/0.5/T", "case"), ("results/T", "results"), ("{level}/T", "8")],
+    ("output", "case", "made"),
+    [
+        ("2/e", None, "2"),
+        ("results/{level}/T", None, "results/8"),
+        ("1/T", ".", "."),
+        ("case/0.5/T", "case", "case"),
+        ("processor0/1/T", ".", "processor0"),
+        ("{level}/1/T", "{level}", "8"),
+    ],
 )
-def test_directories_are_made_but_not_those_of_times(script, output, made):
+def test_directories_are_made_but_not_the_times_of_openfoam(script, output, case, made):
     args = script("""
         import os
-        deepest = max((path for path, _, _ in os.walk(".")), key=len)
+        deepest = max((path for path, _, _ in os.walk(".") if "system" not in path), key=len)
         os.makedirs(os.path.dirname(sys.argv[1]), exist_ok=True)
         open(sys.argv[1], "w").write(os.path.normpath(deepest))
     """)
-    assert command([*args, output], output=output, parse=Path.read_text)(8) == made
+    inputs = {f"{case}/system/controlDict": ""} if case else {}
+    assert command([*args, output], output=output, inputs=inputs, parse=Path.read_text)(8) == made
 
 
 @pytest.mark.parametrize("name", ["/data/out.csv", r"\data\out.csv", "C:out.csv", r"a\..\..\out"])

@@ -398,3 +398,35 @@ layout(
 layout("across, one name twice", "n 2 4 8\nerror 16 4 1\nerror 4 2 1", "--table 2", {"error": 1})
 layout("a span over levels from one", "cells L2\n1 0.16 -\n2 0.04 2.0\n4 0.01 2.0", "", {"L2": 2})
 layout("named meshes", "mesh,cells,L2\na,4,0.16\nb,8,0.04\nc,16,0.01", "", {"L2": 2})
+
+# The first row has no cells for its rates.
+layout(
+    "rates without names",
+    "n L2 H1\n8 0.16 0.4\n16 0.04 2.0 0.2 1.0\n32 0.01 2.0 0.1 1.0",
+    "",
+    {"L2": 2, "H1": 1},
+)
+layout("rates called p", "n gap p\n8 0.16\n16 0.04 2.00\n32 0.01 2.00", "", {"gap": 2})
+layout(
+    "rates between commas",
+    "n,L2,rate,H1,rate\n8,0.16,0.4\n16,0.04,2,0.2,1\n32,0.01,2,0.1,1",
+    "",
+    {"L2": 2, "H1": 1},
+)
+
+# Columns that are named like errors, but are none.
+layout("a ratio", "n,L2,L2 gain\n8,0.16,\n16,0.04,4.0\n32,0.01,4.0", "", {"L2": 2})
+layout("an order", "n,L2,p(L2)\n2,0.09,0\n6,0.01,2.0\n12,0.0025,2.0", "", {"L2": 2})
+layout("a constant", "h,err,err/h^2\n0.4,0.16,1.0\n0.2,0.04,1.0\n0.1,0.01,1.0", "", {"err": 2})
+layout("a count", "error 16 0.16\nerror 32 0.04\nerror 64 0.01", "--ratio 2", {"error[1]": 2})
+
+layout(
+    "a row for each field, under a header",
+    r"""
+Variable & $e_{4h}$ & Order & $e_{2h}$ & Order & $e_h$ \\
+density & 1.6e-1 & 2.00 & 4.0e-2 & 2.00 & 1.0e-2 \\
+x momentum & 4.0e-1 & 1.00 & 2.0e-1 & 1.00 & 1.0e-1 \\
+""",
+    "--ratio 2",
+    {"density error": 2, "x momentum error": 1},
+)

@@ -1,5 +1,6 @@
 """The table reader, through `pytest-mms check`, and `pytest-mms source`."""
 
+import os
 import re
 import subprocess
 import sys
@@ -156,6 +157,17 @@ def test_layouts(check, name):
             {"err_low": 2, "err_high": 5},
         ),
         ("dofs_inflate.csv", "--dim 2", 1, {"L2": 1.75}),
+        ("unread_first_table.md", "", 1, {"max error": 1}),
+        ("taylor_lists.log", "--ratio 2", 0, {"Measured residuals": 2}),
+        ("two_remainders.txt", "", 0, {"|g1-g0-h*D*v|": 2}),
+        (
+            "rows_are_fields.txt",
+            "--order 4 --ratio 2",
+            0,
+            dict.fromkeys(["mass error", "momentum error", "energy error", "heat error"], 3.925),
+        ),
+        ("level_index.log", "--ratio 2", 0, {"max error[1]": 2}),
+        ("values_only.txt", "", 2, {}),
     ],
 )
 def test_samples(check, file, flags, status, expected):
@@ -171,6 +183,73 @@ def test_what_is_left_out_is_said(check):
         "only on lines 2 to 4" in check("n,e1,e_a,e_b\n2,1,16,16\n4,1,4,4\n8,1,1,1\n16,1,.25,")[1]
     )
     assert "no table 4" in check(DEAL, "--table", "4")[1]
+
+
+STRANGE = {
+    "sizes of its own": "size error\n20by40 0.4\n40by80 0.2\n80by160 0.1",
+    "more words than numbers": "coarse mesh 0.4\nmedium mesh 0.2\nfine mesh 0.1",
+    "a log": "h=0.4 E=0.4\nh=0.2 E=0.2\nh=0.1 E=0.1",
+}
+
+
+@pytest.mark.parametrize("name", STRANGE)
+@pytest.mark.parametrize("text", ["{0}\n\n{1}", "{1}\n{0}", "v1.0\nok\n" * 5 + "{0}\n\n{1}"])
+def test_no_block_of_numbers_is_skipped_in_silence(check, name, text):
+    status, output = check(text.format(STRANGE[name], CLEAN.replace(",", " ")))
+    assert status == 0
+    assert re.search(r"not read: lines \d+ to \d+: '(size error|20by40|coarse|h=0.4)", output)
+
+
+@pytest.mark.parametrize(
+    "above", ["h error\n(a)10/20 0.400\n(b)20/40 0.200\nThe next run:\n", "The error\n"]
+)
+def test_a_header_belongs_to_its_table(check, above):
+    status, output = check(above + "0.4 0.16\n0.2 0.04\n0.1 0.01", "--ratio", "2")
+    assert status == 2
+    assert "['column 1', 'column 2']" in output
+    assert "h,error" in output
+
+
+@pytest.mark.parametrize(
+    ("values", "flags"),
+    [
+        ("1.77 1.74 1.735 1.7337", ""),
+        ("0.84 0.96 0.99 0.9975", ""),
+        ("0.1 0.4 1.6 6.4", ""),
+        ("1.77 1.74 1.735 1.7337", "--error drag"),
+    ],
+)
+def test_values_are_not_failed_as_errors_unless_named(check, values, flags):
+    rows = [f"{8 * 2**i} {value}" for i, value in enumerate(values.split())]
+    status, output = check("\n".join(["n drag", *rows]), *flags.split())
+    assert status == (1 if flags else 2)
+    assert ("looks like values" in output) == (not flags)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n gap\n8 0.4\n16 0.2\n32 0.1",
+        "n gap order\n8 0.400 -\n16 0.390 0.037\n32 0.385 0.019",
+        "n,L2,L2_p\n8,0.16,2.0\n16,0.04,2.0\n32,0.01,2.0",
+        "u 0.16 2.00 0.04 2.00 0.01\nv 0.4 0.00 0.4 0.00 0.4",
+        "Residuals: [0.4, 0.2, 0.1]\nRates: [1.0, 1.0]",
+    ],
+)
+def test_a_wrong_solver_still_fails(check, text):
+    assert check(text, *([] if text[0] == "n" else ["--ratio", "2"]))[0] == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no SIGPIPE")
+def test_a_closed_pipe_changes_nothing():
+    args = [sys.executable, "-m", "pytest_mms", "check", "--order", "2"]
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as closed:
+        result = subprocess.run(
+            args, input=CLEAN, stdout=closed, stderr=subprocess.PIPE, text=True, check=False
+        )
+    assert (result.returncode, result.stderr) == (0, "")
 
 
 def test_names_find_their_columns(check):
