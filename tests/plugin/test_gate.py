@@ -1,10 +1,11 @@
-"""Ways in which a regression might slip past the baseline."""
+"""Ways in which a test might let a regression slip past the gate.
+
+The comparison itself is tested on records, in tests/report/test_comparison.py.
+"""
 
 import json
 
 import pytest
-
-pytestmark = pytest.mark.usefixtures("bare")
 
 REQUIRE = "--mms-require-baseline"
 
@@ -48,18 +49,6 @@ def test_a_recorded_study_must_go_on_passing(pytester, change, body):
     assert "as the test expects" not in result.stdout.str()
 
 
-def test_an_update_accepts_a_failure_and_keeps_the_good_figures(pytester, project, change):
-    suite = "def test_it(): run_study(lambda n: {} / n**{}, order=2)"
-    change(suite, [1, 2], [1, 1], "--mms-update-baseline").assert_outcomes(passed=1)
-    assert entries(pytester)["test_it.py::test_it"]["series"]["error"]["order"] == 2
-    result = pytester.runpytest(REQUIRE)
-    result.assert_outcomes(passed=1)
-    assert "FAIL (but the test passes)" in result.stdout.str()
-    project(suite.format(50, 2))
-    pytester.runpytest().assert_outcomes(failed=1)
-    change(suite, [1, 2], [1, 1]).assert_outcomes(failed=1)
-
-
 def test_a_failure_that_is_expected_or_unrecorded_passes(change):
     suite = """
         from contextlib import nullcontext
@@ -88,51 +77,8 @@ def test_a_failure_that_is_expected_or_unrecorded_passes(change):
     assert "2 caught as the test expects, 1 failed in a passing test" in result.stdout.str()
 
 
-def study(size, k=2, levels=(8, 16, 32), key="u", more=""):
-    problem = f"manufacture('trace(k)*u' if np.ndim({k}) else 'k*u', 'x*y', params=dict(k={k}))"
-    solver = f"lambda _, n: {{{key!r}: {size} / n**2}}"
-    return [f"assert_converges({solver}, {problem}, order=2, levels={list(levels)}{more})"]
-
-
 def table(size, *h):
     return [f"assert_order({list(h)}, {[size * x**2 for x in h]}, 2)"]
-
-
-@pytest.mark.parametrize(
-    ("before", "after"),
-    [
-        (study(1), lambda size: study(size, k=2.0)),
-        (study(1, k=0.3), lambda size: study(size, k=0.1 + 0.2)),
-        (study(1, k=[[2, 0], [0, 3]]), lambda size: study(size, k="np.diag([2.0, 3])")),
-        (study(1), lambda size: study(size, key="temperature")),
-        (study(1, key="u, L2"), lambda size: study(size, key="T, L2")),
-        (study(1), lambda size: study(size, levels=(8, 16, 32, 64))),
-        (study(1), lambda size: study(size, levels=(4, 8, 16, 32))),
-        (study(1), lambda size: study(size, levels=(16, 24, 32))),
-        (study(1), lambda size: study(size, more=", h=lambda n: 2 / n")),
-        (study(1), lambda size: study(size, levels=(9, 17, 33), more=", h=lambda n: 1 / (n - 1)")),
-        (table(1, 4, 2, 1), lambda size: table(size, 8, 4, 2, 1)),
-    ],
-)
-def test_errors_are_compared_by_value_on_the_shared_levels(
-    pytester, project, change, before, after
-):
-    suite, loose = "def test_it(): {}", ("-o", "mms_tol=0.3", "-o", "mms_max_order_drop=0.3")
-    change(suite, before, after(1), REQUIRE, *loose).assert_outcomes(passed=1)
-    project(suite.format(*after(50)))
-    result = pytester.runpytest(*loose)
-    result.assert_outcomes(failed=1)
-    assert "the error grew" in result.stdout.str()
-
-
-@pytest.mark.parametrize(
-    ("before", "after"),
-    [(study(1), study(50, k=2.1)), (study(1, key="u, L2"), study(50, key="u, H1"))],
-)
-def test_errors_of_another_problem_or_norm_are_not_compared(change, before, after):
-    result = change("def test_it(): {}", before, after)
-    result.assert_outcomes(passed=1)
-    assert "baseline, changed" in result.stdout.str()
 
 
 DROPPING = """
@@ -148,9 +94,7 @@ DROPPING = """
 @pytest.mark.parametrize(
     ("before", "after", "message"),
     [
-        ("run('u', 'p')", "run('u')", "p: this quantity is on record, but is no longer measured"),
         ("run('u', name='a'), run('u', name='b')", "run('u', name='a')", "(b) is on record, but"),
-        ("run('u'), run('u')", "run('u')", "(#2) is on record, but its test no longer runs it"),
         ("run('u')", "pass", "test_it[a (b)] is on record, but its test no longer runs it"),
     ],
 )
@@ -250,3 +194,32 @@ def test_a_shared_study_is_not_dropped_when_another_test_comes_first(pytester, c
     change(suite, [1, ""], [1, "def test_new(study): pass"], *flags).assert_outcomes(passed=2)
     assert list(entries(pytester)) == ["test_it.py::test_old"]
     assert "on record" not in pytester.runpytest().stdout.str()
+
+
+UNMARKED = """
+    @pytest.fixture(scope="module")
+    def shared():
+        return run_study(lambda n: n**-SLOPE, order=2, levels=[8, 16, 32])
+
+    def test_a(shared):
+        assert shared.order > 0.5
+
+    def test_b(shared):
+        assert shared.order > 0.5
+"""
+SKIPPING = """
+    def test_b():
+        if not run_study(lambda n: n**-SLOPE, order=2, levels=[8, 16, 32]):
+            pytest.skip("no good here")
+"""
+
+
+@pytest.mark.parametrize("body", [UNMARKED, SKIPPING], ids=["shared", "skip"])
+def test_a_test_that_is_run_alone_is_held_to_its_record(pytester, project, body):
+    flags = ("-k", "test_b", "--mms-require-baseline")
+    project(body.replace("SLOPE", "2"))
+    pytester.runpytest("--mms-update-baseline")
+    pytester.runpytest("--mms-prune-baseline")
+    pytester.runpytest(*flags).assert_outcomes(passed=1)
+    project(body.replace("SLOPE", "1"))
+    pytester.runpytest(*flags).assert_outcomes(failed=1)

@@ -4,8 +4,6 @@ import json
 
 import pytest
 
-pytestmark = pytest.mark.usefixtures("bare")
-
 SUITE = "from pytest_mms import *\ndef test_it(): assert_converges(lambda n: {} / n**2, order=2)"
 NAMED = "--mms-baseline={top}/mms-baseline.json"
 # The working directory, and the arguments.
@@ -46,7 +44,11 @@ def tree(pytester, monkeypatch):
     return Tree(pytester, monkeypatch)
 
 
-@pytest.mark.parametrize("way", WAYS[1:], ids=str)
+@pytest.mark.parametrize(
+    "way",
+    [WAYS[2], *(pytest.param(way, marks=pytest.mark.slow) for way in [WAYS[1], *WAYS[3:]])],
+    ids=str,
+)
 def test_the_gate_holds_and_pruning_loses_nothing(tree, way):
     tree.run(WAYS[0], "--mms-update-baseline")
     before = tree.baseline.read_text()

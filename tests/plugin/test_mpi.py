@@ -72,6 +72,7 @@ def outcomes(seen):
     return {name: what[0] for name, what in seen.items() if name.startswith("test_")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 3])
 def test_the_ranks_act_as_one(launch, pytester, count):
     body = """
@@ -123,6 +124,7 @@ def test_the_ranks_act_as_one(launch, pytester, count):
     assert "test_it.py::test_draws" in (pytester.path / "mms-baseline.json").read_text()
 
 
+@pytest.mark.slow
 def test_trouble_on_one_rank(launch):
     body = """
         pytestmark = pytest.mark.mms(order=2)
@@ -222,6 +224,7 @@ def test_trouble_on_one_rank(launch):
     assert ranks[0]["told"]["test_a_slow_rank_and_further_levels"][1] == "over-budget"
 
 
+@pytest.mark.slow
 def test_a_rank_that_is_awaited_inside_the_solver_ends_the_run(launch):
     body = """
         def test_it():
@@ -233,6 +236,7 @@ def test_a_rank_that_is_awaited_inside_the_solver_ends_the_run(launch):
     assert "ZeroDivisionError" in result.stderr
 
 
+@pytest.mark.slow
 def test_without_a_communicator(launch, pytester):
     body = """
         pytestmark = pytest.mark.mms(levels=[16, 32, 64])
@@ -255,6 +259,7 @@ def test_without_a_communicator(launch, pytester):
     assert result.stdout.count(": wrote ") == 1
 
 
+@pytest.mark.slow
 def test_under_mpi_pytest(launch, pytester):
     pytest.importorskip("pytest_mpi")
     body = """
@@ -280,6 +285,7 @@ def test_under_mpi_pytest(launch, pytester):
     assert "the error grew" in regressed
 
 
+@pytest.mark.slow
 def test_a_serial_run_never_imports_mpi4py(pytester, project):
     project("""
         def test_it():

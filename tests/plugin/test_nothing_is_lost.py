@@ -8,8 +8,6 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-pytestmark = pytest.mark.usefixtures("bare")
-
 FILES = ["tests/test_a.py", "tests/deep/test_b.py"]
 # A way for a test to exist without running its studies: what stands above, in and below its class.
 TROUBLES = {
@@ -116,6 +114,7 @@ class Project(RuleBasedStateMachine):
         self.owed = self.existing & self.recorded
 
 
+@pytest.mark.slow
 def test_any_sequence_keeps_the_entries_of_tests_that_exist(pytester, monkeypatch):
     chosen = settings(
         max_examples=5,

@@ -66,6 +66,7 @@ def test_how_much_is_shown(pytester, project, count, flags, tables):
     assert summary(pytester.runpytest(*flags)).count("error   order") == tables
 
 
+@pytest.mark.slow
 def test_a_suite_with_no_study_pays_nothing(pytester):
     pytester.makepyfile("""
         import sys
@@ -188,6 +189,7 @@ MIXED = """
 """
 
 
+@pytest.mark.slow
 def test_the_same_under_xdist(pytester, project):
     project(MIXED)
     serial = pytester.runpytest("-v")
@@ -226,6 +228,7 @@ def test_deepen(pytester, project):
     pytester.runpytest("--mms-deepen=2").assert_outcomes(passed=1)
 
 
+@pytest.mark.slow
 def test_a_terminal_that_is_not_utf8(pytester, project, monkeypatch):
     project('def test_it(): assert_converges(solve, poisson, order=2, name="θ")')
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
@@ -234,6 +237,7 @@ def test_a_terminal_that_is_not_utf8(pytester, project, monkeypatch):
     assert "PASS  order 2.01" in summary(result)
 
 
+@pytest.mark.slow
 def test_progress_only_on_a_terminal(pytester, project):
     pty = pytest.importorskip("pty")
     project("def test_it(): assert_converges(solve, poisson, order=2)")

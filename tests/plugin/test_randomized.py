@@ -44,6 +44,7 @@ def test_bad_ranges(ranges, message):
         problems(poisson, **ranges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ci", [False, True])
 def test_needs_no_settings(pytester, project, monkeypatch, ci):
     monkeypatch.setenv("CI", "true") if ci else monkeypatch.delenv("CI", raising=False)
@@ -81,6 +82,7 @@ def test_needs_no_settings(pytester, project, monkeypatch, ci):
     )
 
 
+@pytest.mark.slow
 def test_a_profile_is_obeyed(pytester, project):
     pytester.makeconftest(
         "from hypothesis import settings\nsettings.register_profile('few', max_examples=4)"
@@ -94,6 +96,7 @@ def test_a_profile_is_obeyed(pytester, project):
     pytester.runpytest_subprocess("--hypothesis-profile=few").stdout.fnmatch_lines(["*; 4 draws*"])
 
 
+@pytest.mark.slow
 def test_degenerate_draws_are_discarded_but_cannot_make_a_pass(pytester, project):
     project(f"""{IMPORTS}
         wave = manufacture("-k*diff(u, x, 2)", "1 + a*sin(3*x)", params={{"k": 1, "a": 0}})
@@ -112,6 +115,7 @@ def test_degenerate_draws_are_discarded_but_cannot_make_a_pass(pytester, project
     result.stdout.fnmatch_lines(["*test_some*PASS*discarded", "*test_all*INCONCLUSIVE  exact*"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "strategy",
     ["problems(poisson, k=(-3, 3))", "st.floats(-3, 3).map(lambda k: poisson.with_params(k=k))"],
@@ -176,7 +180,7 @@ TWO_STUDIES = f"""{IMPORTS}
 MARKED, SECOND = "@pytest.mark.mms", "assert_converges(lambda n: {}, order=2, name='second')"
 
 
-@pytest.mark.parametrize("marker", [MARKED, ""])
+@pytest.mark.parametrize("marker", [MARKED, pytest.param("", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("exact", "second", "message"),
     [
@@ -190,7 +194,7 @@ def test_a_discarded_study_does_not_hide_the_next(
     pytester, project, marker, exact, second, message
 ):
     project(TWO_STUDIES.format(marker, exact, second))
-    result = pytester.runpytest("-o", "mms_budget=1", "--hypothesis-seed=0", "--tb=short")
+    result = pytester.runpytest("-o", "mms_budget=1", "--tb=short")
     result.assert_outcomes(failed=1)
     assert message in result.stdout.str()
 

@@ -13,6 +13,7 @@ from pytest_mms.report.records import Comparison, Record
 from pytest_mms.study.results.reference import Reference
 from pytest_mms.study.results.sample import sampled
 from pytest_mms.study.results.sketch import sketch
+from schemes import poisson, solve
 
 pytest.importorskip("matplotlib")
 
@@ -107,3 +108,14 @@ def test_the_field_travels_to_the_page_but_not_into_the_json_report():
     assert Record.from_dict(json.loads(json.dumps(failed.to_dict(), allow_nan=False))) == failed
     assert len(re.findall('<img alt="The error field of u', html.render([failed]))) == 2
     assert json_report.parse(json_report.render([failed])) == [replace(failed, sketches=[])]
+
+
+def test_plot():
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    study = run_study(solve, poisson, order=2)
+    ax = study.plot(figure.subplots())
+    errors, fitted, reference = (line.get_xydata() for line in ax.lines)
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
+    assert errors[:, 1].tolist() == study.errors
+    assert fitted[:, 0].tolist() == study.h[-3:]
+    assert reference[0, 1] / reference[1, 1] == pytest.approx(128**2)

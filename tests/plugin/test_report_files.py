@@ -1,3 +1,5 @@
+"""The reports as a pytest run writes them."""
+
 import base64
 import json
 import re
@@ -5,9 +7,7 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pytest
-from pytest_mms import run_study
 from pytest_mms.report import plot
-from schemes import poisson, solve
 
 NAME = "<script>x</script> | *a* `b` [c](d) $\\e$ & _f_"
 SUITE = f"""
@@ -67,6 +67,7 @@ def test_json_markdown_and_junit(pytester, project):
     assert figures == pytest.approx({"mms_observed_order": 2, "mms_expected_order": 2}, abs=0.01)
 
 
+@pytest.mark.slow
 def test_html(pytester, project):
     pytest.importorskip("matplotlib")
     project(SUITE)
@@ -82,6 +83,7 @@ def test_html(pytester, project):
     assert any("slope 2" in svg and "baseline" in svg for svg in plots)
 
 
+@pytest.mark.slow
 def test_reports_are_the_same_under_xdist(pytester, project):
     pytest.importorskip("xdist")
     pytest.importorskip("matplotlib")
@@ -111,14 +113,3 @@ def test_html_without_matplotlib(pytester, monkeypatch):
     result = pytester.runpytest("--mms-html=r.html")
     assert result.ret == pytest.ExitCode.USAGE_ERROR
     assert "pytest-mms[plot]" in result.stderr.str()
-
-
-def test_plot():
-    figure = pytest.importorskip("matplotlib.figure").Figure()
-    study = run_study(solve, poisson, order=2)
-    ax = study.plot(figure.subplots())
-    errors, fitted, reference = (line.get_xydata() for line in ax.lines)
-    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
-    assert errors[:, 1].tolist() == study.errors
-    assert fitted[:, 0].tolist() == study.h[-3:]
-    assert reference[0, 1] / reference[1, 1] == pytest.approx(128**2)
