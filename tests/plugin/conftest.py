@@ -1,6 +1,15 @@
-import pytest
+import pkgutil
+from importlib import import_module
 
-_UNUSED = "-p no:cacheprovider -p no:unraisableexception -p no:threadexception --assert=plain"
+import pytest
+from pytest_mms import plugin
+
+# pytester unloads what a nested run imports, so that each run would compile these again.
+for module in pkgutil.walk_packages(plugin.__path__, "pytest_mms.plugin."):
+    import_module(module.name)
+
+_UNUSED = ["cacheprovider", "doctest", "faulthandler", "logging", "pastebin"]
+_UNUSED += ["threadexception", "unraisableexception"]
 
 
 @pytest.fixture(autouse=True)
@@ -9,4 +18,5 @@ def _only_this_plugin(request, monkeypatch):
     if not request.node.get_closest_marker("slow"):
         request.getfixturevalue("pytester")  # It clears PYTEST_ADDOPTS, so it must come first.
         monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
-        monkeypatch.setenv("PYTEST_ADDOPTS", f"-p pytest_mms.plugin {_UNUSED}")
+        without = " ".join(f"-p no:{name}" for name in _UNUSED)
+        monkeypatch.setenv("PYTEST_ADDOPTS", f"-p pytest_mms.plugin {without} --assert=plain")

@@ -125,6 +125,7 @@ def test_any_sequence_keeps_the_entries_of_tests_that_exist(pytester, monkeypatc
     run_state_machine_as_test(lambda: Project(pytester, monkeypatch), settings=chosen)
 
 
+@pytest.mark.slow
 def test_each_trouble_keeps_its_entries_and_lets_others_go(pytester, monkeypatch):
     project = Project(pytester, monkeypatch)
     project.write(FILES[1], [1], "none")

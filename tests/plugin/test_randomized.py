@@ -199,6 +199,7 @@ def test_a_discarded_study_does_not_hide_the_next(
     assert message in result.stdout.str()
 
 
+@pytest.mark.slow
 def test_a_right_second_study_passes_unless_nearly_all_draws_are_discarded(pytester, project):
     project(TWO_STUDIES.format(MARKED, "a < 0", SECOND.format("n**-2")))
     pytester.runpytest().assert_outcomes(passed=1)
