@@ -33,11 +33,25 @@ _SHORTEST_LIST = 3
 _Values = dict[str, list[str]]  # by label
 
 
+class LabelledLine(NamedTuple):
+    at: int
+    values: _Values
+
+    @property
+    def label(self) -> str:
+        """Its only label. It is empty if there are several."""
+        return next(iter(self.values)) if len(self.values) == 1 else ""
+
+    @property
+    def cells(self) -> list[str]:
+        return self.values.get(self.label, [])
+
+
 @dataclass
 class _Entry:
     """What was printed for one level; or for all, if the levels run across."""
 
-    lines: list[Line] = field(default_factory=list)
+    lines: list[LabelledLine] = field(default_factory=list)
     values: _Values = field(default_factory=dict)
 
     def lists(self) -> _Values:
@@ -48,13 +62,11 @@ class _Entry:
         return {label: cells for label, cells in self.lists().items() if names.is_resolution(label)}
 
 
-class _List(NamedTuple):
-    at: int  # the line
-    label: str
-    cells: list[str]
+def labelled_lines(lines: Iterable[Line]) -> list[LabelledLine]:
+    return [LabelledLine(at, _labelled_values(text)) for at, text in lines]
 
 
-def read_labelled(lines: Sequence[Line]) -> list[Table]:
+def read_labelled(lines: Sequence[LabelledLine]) -> list[Table]:
     entries = _entries(lines)
     # Lists that share a line with their resolutions, on each level, have one item for each field.
     if not any(entry.levels() and (len(entry.lines) > 1 or len(entries) == 1) for entry in entries):
@@ -68,10 +80,10 @@ def read_labelled(lines: Sequence[Line]) -> list[Table]:
     return tables
 
 
-def read_fields(lines: Iterable[Line]) -> list[Table]:
+def read_fields(lines: Iterable[LabelledLine]) -> list[Table]:
     """Tables with a row for each field, along which errors alternate with their rates."""
     tables = []
-    for size, run in groupby(map(_labelled_list, lines), key=lambda row: len(row.cells)):
+    for size, run in groupby(lines, key=lambda line: len(line.cells)):
         fields = list(run)
         if size >= 5 and size % 2 and any(_alternates(row.cells) for row in fields):
             labels = [x.label if names.is_error(x.label) else f"{x.label} error" for x in fields]
@@ -91,35 +103,26 @@ def _alternates(cells: list[str]) -> bool:
     return agree and rates.max() > 0.5
 
 
-def _lists_with_rates(lines: Iterable[Line]) -> list[Table]:
+def _lists_with_rates(lines: Iterable[LabelledLine]) -> list[Table]:
     """A list that is followed by its rates has one value for each level, as in a Taylor test."""
     return [
         _transposed([x.label, rates.label], [x.cells, ["", *rates.cells]], [x.at, rates.at])
-        for x, rates in pairwise(map(_labelled_list, lines))
+        for x, rates in pairwise(lines)
         if len(x.cells) == len(rates.cells) + 1 >= _SHORTEST_LIST and names.is_rate(rates.label)
     ]
 
 
-def _labelled_list(line: Line) -> _List:
-    """A line with one label. Any other line has no cells."""
-    at, text = line
-    values = _labelled_values(text)
-    label, cells = values.popitem() if len(values) == 1 else ("", [])
-    return _List(at, label, cells)
-
-
-def _entries(lines: Iterable[Line]) -> list[_Entry]:
+def _entries(lines: Iterable[LabelledLine]) -> list[_Entry]:
     """A new entry starts where a resolution or an error is given again."""
     entries = [_Entry()]
-    for at, text in lines:
-        values = _labelled_values(text)
-        if all(map(names.is_rate, values)):
+    for line in lines:
+        if all(map(names.is_rate, line.values)):
             continue
-        again = values.keys() & entries[-1].values.keys()
+        again = line.values.keys() & entries[-1].values.keys()
         if any(names.is_resolution(label) or names.is_error(label) for label in again):
             entries.append(_Entry())
-        entries[-1].lines.append((at, text))
-        entries[-1].values |= values
+        entries[-1].lines.append(line)
+        entries[-1].values |= line.values
     return entries
 
 
@@ -163,8 +166,8 @@ def _subject_and_label(phrase: str) -> tuple[str, str]:
 def _levels_across(levels: _Values, entry: _Entry) -> Table:
     columns = levels | entry.lists()
     size = max(map(len, levels.values()))
-    lines = [at for at, text in entry.lines if _labelled_values(text).keys() & columns.keys()]
-    at = entry.lines[0][0]
+    lines = [line.at for line in entry.lines if line.values.keys() & columns.keys()]
+    at = entry.lines[0].at
     table = _transposed(list(columns), [x[:size] for x in columns.values()], lines or [at])
     for label, cells in columns.items():
         if len(cells) != size and names.is_error(label):
@@ -192,16 +195,17 @@ def _levels_down(entries: list[_Entry]) -> Table:
     labels = [label for label in counts if label not in settings] or list(counts)
     rows = TableBuilder(labels)
     for entry, row in zip(entries, cells, strict=True):
-        read = [at for at, text in entry.lines if _is_read(text, labels, entry)]
-        rows.add(read[-1] if read else entry.lines[-1][0], [row.get(x, "") for x in labels])
+        read = [line.at for line in entry.lines if _is_read(line, row, labels)]
+        rows.add(read[-1] if read else entry.lines[-1].at, [row.get(x, "") for x in labels])
         rows.other_lines += read
     return rows.table()
 
 
-def _is_read(text: str, labels: list[str], entry: _Entry) -> bool:
-    """Whether the table has a value of the line, which a later line may have replaced."""
-    values = _flattened(_labelled_values(text)).items() & _flattened(entry.values).items()
-    return any(label in labels for label, _ in values)
+def _is_read(line: LabelledLine, row: dict[str, str], labels: list[str]) -> bool:
+    """Whether the table has a value of the line, and all of its errors."""
+    cells = _flattened(line.values)
+    kept = {label for label in labels if label in cells and cells[label] == row.get(label)}
+    return bool(kept) and not any(map(names.is_error, cells.keys() - kept))
 
 
 def _flattened(values: _Values) -> dict[str, str]:

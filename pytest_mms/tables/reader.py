@@ -11,7 +11,7 @@ from itertools import groupby
 
 from . import names
 from .cells import Line, comment, numbered_lines
-from .labelled import read_fields, read_labelled
+from .labelled import labelled_lines, read_fields, read_labelled
 from .rows import read_rows
 from .table import Table, TableError
 
@@ -25,13 +25,14 @@ _NUMBERS = re.compile(r"\d[.,]\d|\d[eEdD][-+]?\d|\b\d+\b\D+\b\d+\b")
 def read_tables(data: bytes) -> tuple[list[Table], list[Line]]:
     """The tables that may hold a study, in the order in which they stand; and the lines."""
     tables, lines = read_rows(numbered_lines(data))
-    for fields in read_fields(lines):  # They replace the table that has the same lines as rows.
-        tables = [table for table in tables if table.lines[-1] not in fields.other_lines]
+    parsed = labelled_lines(lines)
+    for fields in read_fields(parsed):  # They replace a table that has the same lines as rows.
+        tables = [table for table in tables if set(fields.other_lines).isdisjoint(table.lines)]
         tables = sorted([*tables, fields], key=lambda table: table.lines[0])
     best = max(map(study_score, tables), default=0)
     labelled = [
         table
-        for table in read_labelled(lines)
+        for table in read_labelled(parsed)
         if study_score(table) > best and len(table.lines) > 1
     ]
     if labelled:  # Rows with no familiar name are then the same lines, read less well.
@@ -46,7 +47,7 @@ def read_table(data: bytes, errors: Sequence[str] = ()) -> Table:
     tables, lines = read_rows(numbered_lines(data))
     if not any(table.named for table in tables):
         wanted = {names.key(name) for name in errors}
-        for table in read_labelled(lines):
+        for table in read_labelled(labelled_lines(lines)):
             if wanted <= set(map(names.key, table.columns)) if wanted else _has_errors(table):
                 return with_unread(table, [table], lines)
     if not tables:

@@ -201,7 +201,7 @@ def test_no_block_of_numbers_is_skipped_in_silence(check, name, text):
 
 
 @pytest.mark.parametrize(
-    "above", ["h error\n(a)10/20 0.400\n(b)20/40 0.200\nThe next run:\n", "The error\n"]
+    "above", ["h error\n(a)10/20 0.400\n(b)20/40 0.200\nAgain\n", "The error\n"]
 )
 def test_a_header_belongs_to_its_table(check, above):
     status, output = check(above + "0.4 0.16\n0.2 0.04\n0.1 0.01", "--ratio", "2")
