@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from pytest_mms.analysis.fit import fitted_order, local_orders
-from pytest_mms.analysis.order import judge, tolerance
+from pytest_mms.analysis.order.rule import judge, tolerance
 
 OWN_LADDERS = Path(__file__).parents[1] / "tests/data/solver-ladders.json"
 

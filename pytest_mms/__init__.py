@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import catalog, solutions, strategies
-    from .analysis.order import judge
+    from .analysis.order.rule import judge
     from .analysis.verdict import Status, Verdict
     from .assertions import (
         assert_converges,
@@ -59,7 +59,7 @@ _HOMES = {
     **dict.fromkeys(["CommandError", "command"], "programs.command"),
     **dict.fromkeys(["ConvergenceError", "Finding", "Study"], "study.study"),
     **dict.fromkeys(["Problem", "manufacture"], "problem.problem"),
-    "judge": "analysis.order",
+    "judge": "analysis.order.rule",
     **dict.fromkeys(["MonteCarlo", "Solution"], "study.results.outputs"),
     "Field": "problem.field",
 }

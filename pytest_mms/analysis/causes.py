@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from .verdict import Status, Verdict
 
-PASS, FAIL, OPEN = Status.PASS, Status.FAIL, Status.INCONCLUSIVE
+PASS, FAIL, INCONCLUSIVE = Status.PASS, Status.FAIL, Status.INCONCLUSIVE
 
 CAUSES: dict[str, tuple[Status, str]] = {
     "converging": (PASS, ""),
@@ -15,29 +16,32 @@ CAUSES: dict[str, tuple[Status, str]] = {
         "Either the scheme is better than claimed, or something cancels its leading error: a "
         "symmetry of the solution or grid, or a small defect that finer levels would show.",
     ),
-    "pre-asymptotic": (OPEN, "The levels are still too coarse to tell (pre-asymptotic)."),
+    "pre-asymptotic": (INCONCLUSIVE, "The levels are still too coarse to tell (pre-asymptotic)."),
     "drifting": (
-        OPEN,
+        INCONCLUSIVE,
         "That is how a small second error shows when it starts to add to the first or cancel it.",
     ),
     "noisy": (
-        OPEN,
+        INCONCLUSIVE,
         "The data is too noisy to tell. Give the measured mesh size as h, tighten the solver's "
         "tolerance, space the levels further apart, or refine one mesh uniformly.",
     ),
-    "sampling-noise": (OPEN, "A solution with a larger error on these levels would also do."),
+    "sampling-noise": (
+        INCONCLUSIVE,
+        "A solution with a larger error on these levels would also do.",
+    ),
     "sudden-zero": (
-        OPEN,
+        INCONCLUSIVE,
         "Round-off does not explain that. Check that every run finished, and that the solver does "
         "not return its initial data or the exact solution.",
     ),
     "exact": (
-        OPEN,
+        INCONCLUSIVE,
         "The scheme is exact for this solution, so no order was measured. Choose a solution that "
         "it cannot represent, or use assert_exact if exactness is the claim.",
     ),
     "early-round-off": (
-        OPEN,
+        INCONCLUSIVE,
         "Too few levels lie above round-off. Add coarser levels, or choose a solution that "
         "varies faster.",
     ),
@@ -82,12 +86,12 @@ CAUSES: dict[str, tuple[Status, str]] = {
         "assert_spectral.",
     ),
     "shrinking-time": (
-        OPEN,
+        INCONCLUSIVE,
         "Over a vanishing time even a wrong solver looks right. Check that every run finished, "
         "keep the final time fixed, and let the number of steps grow.",
     ),
-    "over-budget": (OPEN, "Raise mms_budget, give levels=, or choose a smoother solution."),
-    "insensitive": (OPEN, ""),
+    "over-budget": (INCONCLUSIVE, "Raise mms_budget, give levels=, or choose a smoother solution."),
+    "insensitive": (INCONCLUSIVE, ""),
     "exact-component": (PASS, "The other quantities converge; this one's order was not measured."),
     "within-round-off": (PASS, ""),
     "not-exact": (
@@ -102,7 +106,7 @@ CAUSES: dict[str, tuple[Status, str]] = {
         "low-order part, such as the time step or the quadrature, limits the error.",
     ),
     "oscillation": (
-        OPEN,
+        INCONCLUSIVE,
         "The values oscillate, so no order or estimate can be trusted. Add finer levels, refine "
         "one mesh uniformly, and sample at the same points on every level.",
     ),
@@ -127,6 +131,10 @@ def verdict(
     return Verdict(
         status, float(order), indices, cause, f"{seen.strip()} {advice or usual}".strip()
     )
+
+
+def with_remarks(result: Verdict, *sentences: str) -> Verdict:
+    return replace(result, message=" ".join([result.message, *sentences]))
 
 
 def non_finite(errors: Iterable[float]) -> Verdict:

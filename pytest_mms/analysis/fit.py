@@ -5,13 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .thresholds import SURE
+
 __tracebackhide__ = True
 
 Array = NDArray[Any]
-
-# In standard errors.
-SURE = 3  # what a pass or a failure must have to spare
-LIKELY = 2  # enough to raise a doubt
 
 
 class Slope(NamedTuple):

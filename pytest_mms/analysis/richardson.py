@@ -8,11 +8,9 @@ import numpy as np
 
 from .causes import verdict
 from .fit import Array
-from .sampling import Sampled
+from .order.sampling import Sampled
+from .thresholds import DIVERGING, FITTED_LEVELS, GCI_SAFETY
 from .verdict import Verdict
-
-# Roache's factor for a study of three or more levels.
-SAFETY = 1.25
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def extrapolate(
             spreads = np.hypot(noise[:-1], noise[1:])
             given = np.array([*map(Sampled, errors, np.append(spreads, spreads[-1]) * shares)])
         # The last error is made from p alone. It is needed only to complete three levels.
-        used = max(len(h) - 1, 3)
+        used = max(len(h) - 1, FITTED_LEVELS)
         return judge(h[:used], given[:used]), errors
 
     # The claimed order finds the levels above round-off, and these give the observed one.
@@ -66,14 +64,14 @@ def extrapolate(
         seen = "The last two differences do not shrink. Take more paths."
         return Extrapolation(verdict("sampling-noise", seen), errors)
     if p is None:
-        cause = "divergence" if sizes[k] > 1.2 * sizes[k - 1] else "stagnation"
+        cause = "divergence" if sizes[k] > DIVERGING * sizes[k - 1] else "stagnation"
         return Extrapolation(verdict(cause, "Successive differences do not shrink."), errors)
 
     result, errors = judged(p)
     remainder = 1 / ((h[k] / h[k + 1]) ** p - 1)
     estimate = values[k + 1] + (values[k + 1] - values[k]) * remainder
     size = math.sqrt(np.mean(np.abs(values[k + 1]) ** 2))
-    gci = SAFETY * float(sizes[k] * remainder) / size if size else math.inf
+    gci = GCI_SAFETY * float(sizes[k] * remainder) / size if size else math.inf
     return Extrapolation(result, errors, p, estimate, gci)
 
 

@@ -10,19 +10,18 @@ from numpy.typing import DTypeLike
 
 from .fit import Array, local_orders
 from .precision import coarsest
+from .thresholds import (
+    FLOOR_REACH,
+    KEPT_DIGITS,
+    LAST_BITS,
+    ON_TREND,
+    SLOWEST_GROWTH,
+    SOLVE_ROUNDINGS,
+    STEADY,
+    STEEP,
+)
 
 __tracebackhide__ = True
-
-# In units of eps times the size of the solution.
-ROUNDINGS = 100  # what a solve on a coarse grid may gather
-LAST_BITS = 4  # what evaluating the solution and subtracting it leaves
-
-ALWAYS_ALLOWED = 2 / 3  # the share of the digits that long sums and time loops leave
-SLOWEST_GROWTH = 0.5  # as a power of 1/h: that of a random walk over the cells
-STEADY = 0.1  # local orders this close to each other are too regular for round-off
-ON_TREND = 0.75  # two steps that keep this share of the order are the scheme's own
-STEEP = 3  # and so are two of this order
-REACH = 8  # a floor bends errors up to this many times its size, and hides none that are larger
 
 
 @dataclass(frozen=True)
@@ -46,26 +45,34 @@ class Noise:
         return float(np.finfo(self.dtype).eps)
 
     @property
+    def unit(self) -> float:
+        """One rounding of the solution; 0 if its size is not known."""
+        return self.eps * (self.scale or 0)
+
+    @property
     def worst(self) -> float:
         """The relative error at which round-off overtakes a second-order scheme's own."""
         return float(self.eps ** (2 / (2 + self.conditioning)))
 
     def ceiling(self, amplified: Array | float, errors: Array) -> Array:
         """The largest error on each level that round-off could explain."""
-        relative = np.clip(ROUNDINGS * self.eps * amplified, self.eps**ALWAYS_ALLOWED, self.worst)
+        relative = np.clip(
+            SOLVE_ROUNDINGS * self.eps * amplified, self.eps**KEPT_DIGITS, self.worst
+        )
         limit = self.scale * relative if self.scale else self.worst * errors.max()
         return np.asarray(np.maximum(np.broadcast_to(limit, errors.shape), self.floor))
 
     def explains_tail(self, h: Array, errors: Array, start: int, order: float) -> bool:
         """Whether the levels from `start` on are small enough for noise, and behave like it."""
         trend = errors[start - 1] * (h / h[start - 1]) ** order if start else 0
-        certain = errors <= LAST_BITS * self.eps * (self.scale or 0)
-        certain |= errors <= self.floor + np.minimum(trend, REACH * self.floor)
+        certain = errors <= LAST_BITS * self.unit
+        certain |= errors <= self.floor + np.minimum(trend, FLOOR_REACH * self.floor)
         if np.all(certain[start:]):
             return True
         steps = local_orders(h, errors)[max(start - 1, 0) :]
         several = start < len(h) - 1
-        lucky = not several or errors[start + 1] <= self.eps * (self.scale or 0)
+        # Two steep refinements in a row are the scheme's own, unless round-off all but vanished.
+        lucky = not several or errors[start + 1] <= self.unit
         if start and not lucky and steps[:2].min() > min(ON_TREND * order, STEEP):
             return False
         # No defect grows like the conditioning, unless it has just crossed zero.
@@ -77,7 +84,8 @@ class Noise:
         return bool(certain[-1] or not (several and (level or _keeps_falling(steps))))
 
     def small_enough(self, h: Array, errors: Array, start: int, amplified: float) -> bool:
-        """The tail starts under the ceiling, and may grow from there. A declared floor does not."""
+        """Whether the tail starts under the ceiling, and grows from there no further than
+        round-off can. A declared floor does not grow."""
         first = replace(self, floor=0).ceiling(amplified, errors)[start]
         grown = first * (h[start] / h) ** (self.conditioning + 2)
         most = math.sqrt(self.worst) * (self.scale or errors.max())
@@ -87,11 +95,12 @@ class Noise:
         """Whether the error drops to nothing at `start`, long before its trend would get there."""
         pace = max(order, local_orders(h, errors)[start - 2])
         trend = errors[start - 1] * (h[start] / h[start - 1]) ** pace
-        return bool(errors[start] <= self.ceiling(1, errors)[start] < trend / REACH)
+        return bool(errors[start] <= self.ceiling(1, errors)[start] < trend / FLOOR_REACH)
 
     def _lifted_but_level(self, h: Array, tail: Array) -> bool:
-        """Only conditioning lifts round-off far above eps, and conditioning gets worse."""
-        lifted = self.scale is not None and tail.min() > self.eps**ALWAYS_ALLOWED * self.scale
+        """Whether a tail is far above eps and does not grow. That is no round-off, since only
+        conditioning lifts it so far, and conditioning worsens on finer levels."""
+        lifted = self.scale is not None and tail.min() > self.eps**KEPT_DIGITS * self.scale
         return lifted and len(tail) > 2 and tail[-1] < tail[-3] * (h[-3] / h[-1]) ** SLOWEST_GROWTH
 
 

@@ -1,21 +1,23 @@
 """The order study of errors that are already measured."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from ..analysis.fit import checked_ladder
+from ..analysis.order.sampling import split_stderrs
 from ..analysis.precision import coarsest
-from ..analysis.sampling import unzipped
-from ..diagnosis.diagnose import NO_TERMS, unshown
-from ..study.ladder import Ladder
-from ..study.orders import check_order, expected_orders
-from ..study.publish import publish
-from ..study.results.measure import Measurement, Quantity
+from ..study.claim import Claim, Purpose, Round, check_order
+from ..study.judging import judge
+from ..study.levels import Plan
+from ..study.results.measure import Measurement, Quantity, combined
+from ..study.rules import order_verdicts
 from ..study.settings import Settings
 from ..study.study import Study
+from .conclusion import conclude
 
 __tracebackhide__ = True
 
@@ -38,27 +40,31 @@ def table_study(
     columns = errors if isinstance(errors, Mapping) else {"error": errors}
     if not columns:
         raise ValueError("there are no errors to judge")
-    done: dict[int, Measurement] = defaultdict(Measurement)
-    for key, column in columns.items():
-        quantity, (listed, stderrs) = Quantity.parse(str(key)), unzipped(column)
-        given, values = checked_ladder(h, listed)
-        shown = coarsest(dtype, *(x.dtype for x in listed if isinstance(x, np.floating)))
-        for i, row in enumerate(np.broadcast(values, stderrs, (floors or {}).get(key, 0))):
-            error, stderr, floor = map(float, row)
-            done[i].errors[quantity], done[i].stderrs[quantity] = error, stderr
-            done[i].floors[str(quantity)], done[i].dtypes[quantity.name] = floor, shown
-    ranks = np.argsort(-given).tolist()
-    ladder, falling = Ladder([done[i] for i in ranks], settings), given[ranks].tolist()
-    expected = expected_orders(settings.order, ladder.errors)
-    verdicts = ladder.order_verdicts(falling, expected)
-    return publish(
-        "order",
-        [levels[i] for i in ranks] if levels else range(1, len(ranks) + 1),
-        falling,
-        ladder.errors,
-        unshown(verdicts, settings.detects, NO_TERMS),
-        name=settings.name,
-        expected=expected,
-        notes=notes,
-        degenerate=ladder.negligible,
-    )
+    cells = [
+        _column(h, Quantity.parse(str(key)), column, dtype, (floors or {}).get(key, 0))
+        for key, column in columns.items()
+    ]
+    sizes = np.asarray(h, float)
+    rows = np.argsort(-sizes).tolist()  # coarse to fine
+    labels = [levels[i] for i in rows] if levels else list(range(1, len(rows) + 1))
+    measurements = [
+        replace(reduce(combined, [column[i] for column in cells]), level=label)
+        for i, label in zip(rows, labels, strict=True)
+    ]
+    claim = Claim("order", order_verdicts, replace(settings, h=sizes[rows].tolist()), Plan(labels))
+    return conclude(judge(claim, [Round(Purpose.PLANNED, measurements)]), None, notes=notes)
+
+
+def _column(h: Any, quantity: Quantity, column: Any, dtype: Any, floors: Any) -> list[Measurement]:
+    listed, stderrs = split_stderrs(column)
+    _, errors = checked_ladder(h, listed)
+    precision = coarsest(dtype, *(x.dtype for x in listed if isinstance(x, np.floating)))
+    return [
+        Measurement(
+            errors={quantity: float(error)},
+            stderrs={quantity: float(stderr)},
+            floors={str(quantity): float(floor)},
+            dtypes={quantity.name: precision},
+        )
+        for error, stderr, floor in np.broadcast(errors, stderrs, floors)
+    ]

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..diagnosis.noise import with_measured_noise
-from ..study.climb import climb, sizes
-from ..study.ladder import Ladder, Verdicts
-from ..study.orders import check_order, expected_orders
-from ..study.results.measure import Measurement, Quantity
+from ..diagnosis.round_off import with_measured_round_off
+from ..study.claim import Claim, check_order
+from ..study.loop import run_ladder
+from ..study.results.measure import Measurement
 from ..study.results.reference import Reference
-from ..study.runner import error_runner
+from ..study.rules import order_verdicts
+from ..study.running.runner import error_runner
 from ..study.settings import Settings
 from ..study.study import Study
-from .ending import ended
+from .conclusion import conclude
 
 __tracebackhide__ = True
 
@@ -20,30 +20,17 @@ __tracebackhide__ = True
 def order_study(solver: Callable[..., Any], problem: Any, settings: Settings) -> Study:
     check_order(settings)
     runner = error_runner(solver, problem, settings)
-    ladder = Ladder(runner.done, settings, problem)
-    notes: list[str] = []
-
-    def expected(measured: Measurement) -> dict[Quantity, float]:
-        return expected_orders(settings.order, measured.errors)
-
-    def judge() -> Verdicts:
-        return ladder.order_verdicts(sizes(runner, settings.h), expected(runner.done[0]))
-
-    verdicts = climb(runner, settings, judge, expected, note=notes.append)
-    h, orders = sizes(runner, settings.h), expected(runner.done[0])
-    verdicts = with_measured_noise(runner, ladder, h, orders, verdicts, notes.append)
-    notes = [*_unjudged(problem, runner.done[0]), *notes]
-    return ended("order", runner, ladder, h, verdicts, expected=orders, notes=notes)
+    claim = Claim("order", order_verdicts, settings, runner.plan(settings), problem)
+    judgement = with_measured_round_off(run_ladder(claim, runner), runner)
+    return conclude(judgement, runner, notes=_unjudged(problem, judgement.ladder.finest))
 
 
-def _unjudged(given: Any, measured: Measurement) -> list[str]:
+def _unjudged(problem: Any, measured: Measurement) -> list[str]:
     """A note on the fields of a system that the solver's point values leave out."""
-    introspection = Reference(given).introspection
+    introspection = Reference(problem).introspection
     if introspection is None or not measured.scales:
         return []
-    seen = introspection.mentioned_by(
-        [q.name for q in measured.errors if q.name in measured.scales]
-    )
+    seen = introspection.mentioned_by(measured.scales)
     seen |= {quantity.name for quantity in measured.errors}
     return [
         f"the solver did not return the field {name}, so it is not judged"

@@ -13,12 +13,12 @@ from ..analysis.fit import Array
 from ..problem.blindspots import generic_points
 from ..problem.perturbed.perturbation import Perturbation, asked, perturbed, truth
 from ..problem.problem import Problem
-from ..study.cancellation import Abandonable
 from ..study.context import current
 from ..study.ladder import Ladder
 from ..study.mpi.ranks import Ranks
 from ..study.results.measure import ErrorReader, Measurement, Quantity
-from ..study.runner import Runner
+from ..study.running.cancellation import Cancellable
+from ..study.running.runner import Runner, reaches_user
 
 
 class ProbeError(Exception):
@@ -29,8 +29,14 @@ class ProbeError(Exception):
 class Prober:
     runner: Runner
     ladder: Ladder
-    h: Sequence[float]
-    expected: Mapping[Quantity, float]
+
+    @property
+    def h(self) -> Sequence[float]:
+        return self.ladder.h
+
+    @property
+    def expected(self) -> Mapping[Quantity, float]:
+        return self.ladder.orders
 
     @property
     def problem(self) -> Problem:
@@ -40,7 +46,7 @@ class Prober:
     @cached_property
     def points(self) -> Array:
         """Some points where the solver works, one row for each variable."""
-        return generic_points(self.problem, self.ladder.done[-1].box)
+        return generic_points(self.problem, self.ladder.finest.box)
 
     def solve(self, perturbation: Perturbation | None, index: int, **reading: Any) -> Measurement:
         """Run one level again, and keep its error fields. `reading` changes how it is measured."""
@@ -51,28 +57,27 @@ class Prober:
             problem=self.problem if perturbation is None else perturbed(self.problem, perturbation),
             reader=_AgainstTruth(replace(reader, **{"keep": True, **reading})),
         )
-        level, executor = self.runner.levels[index], self.runner.executor
-        current().progress(f" calling the solver again, on level {self.runner.labels[index]}")
+        level, executor = self.ladder.levels[index], self.runner.executor
+        current().progress(f" calling the solver again, on level {self.ladder.labels[index]}")
         try:
             if executor is None:
                 measured = job(level, index)
             else:
-                future = executor.submit(sent := Abandonable(job), level, index)
+                future = executor.submit(sent := Cancellable(job), level, index)
                 try:
                     measured = future.result()
                 finally:
-                    sent.abandon([future])
-        except KeyboardInterrupt:
-            raise
+                    sent.cancel([future])
         except BaseException as error:
-            # Even sys.exit and pytest.skip in a solver must not replace the study's own result.
+            if reaches_user(error):
+                raise
             said = str(error).strip().partition("\n")[0][:200]
             raise ProbeError(f"{type(error).__name__}: {said}") from error
         finally:
             current().progress("")
         if not np.all(np.isfinite(list(measured.errors.values()))):
             raise ProbeError("an error that is not finite")
-        return measured
+        return replace(measured, level=level)
 
 
 @dataclass(frozen=True)
@@ -81,14 +86,21 @@ class _AgainstTruth:
 
     def __call__(self, result: Any, problem: Problem, ranks: Ranks) -> Measurement:
         measured = self.reader(result, truth(problem), ranks)
-        measured.asked = frozenset().union(*ranks.each(asked(problem)))
-        measured.samples = {**measured.whole_samples(ranks)}
-        return measured
+        taken = frozenset().union(*ranks.each(asked(problem)))
+        return replace(measured, asked=taken, samples={**measured.whole_samples(ranks)})
 
 
 @contextmanager
 def quietly() -> Iterator[None]:
     """Probes make the solver do things that it was never meant to, so they may warn."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        yield
+    # `warnings.catch_warnings` restores a saved list, which in threads may be another's. Adding
+    # one entry and removing one is safe in any order.
+    filters: Any = warnings.filters
+    ignore_all = ("ignore", None, Warning, None, 0)
+    filters.insert(0, ignore_all)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        if ignore_all in filters:  # the solver may have reset them
+            filters.remove(ignore_all)

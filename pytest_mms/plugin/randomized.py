@@ -15,10 +15,10 @@ import pytest
 from hypothesis import HealthCheck, Phase, core, reject, settings
 from hypothesis.errors import UnsatisfiedAssumption
 
-from ..study import runner
 from ..study.context import Reported, current_example
 from ..study.mpi.launch import one_of_several
 from ..study.mpi.ranks import Ranks
+from ..study.running import runner
 from ..study.study import ConvergenceError
 from .mpi import in_step
 from .running import RunningTest

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..study.runner import level_index
+from ..study.running.runner import level_index
 from ..tables.reader import SIMPLE_FORM, read_table
 from ..tables.table import Table
 from . import process

@@ -13,7 +13,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from ..study.cancellation import abandoned
+from ..study.running.cancellation import abandoned
 
 STDOUT, STDERR = "pytest-mms.stdout", "pytest-mms.stderr"
 _POLL = 0.1  # seconds between looks at whether the result is still wanted

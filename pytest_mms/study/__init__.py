@@ -1,1 +1,1 @@
-"""Running a solver on levels and measuring what it returns."""
+"""Running a solver on levels and judging what it returns. Start reading at `loop`."""

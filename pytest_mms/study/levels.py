@@ -7,15 +7,12 @@ from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
+from ..analysis.thresholds import FINER_BY_DEFAULT, FINER_IF_OPEN, FITTED_LEVELS
+from .context import current
 from .results.outputs import mesh_size
 from .settings import Settings
 
 __tracebackhide__ = True
-
-
-# The most levels that a ladder may add at its fine end.
-EXTRA_BY_DEFAULT = 3
-EXTRA_IF_OPEN = 5
 
 
 @dataclass(frozen=True)
@@ -23,39 +20,46 @@ class Plan:
     """The levels that a study starts with, and how far it may depart from them."""
 
     levels: list[Any]
-    extra: int = 0
+    extra: int = 0  # the most finer levels that it may add by itself
+    deepen: int = 0  # the finer levels that it must add first
     open: bool = False  # whether the levels ended in an ellipsis
-    listed_h: bool = False
+    suggests_opening: bool = False  # whether they could have
 
-    @property
-    def can_open(self) -> bool:
-        return not self.listed_h and _continued(self.levels) is not None
-
-    def after(self, levels: Sequence[Any]) -> Any:
-        """The next finer level, or None if it is not known."""
-        if self.listed_h:
+    def finer_level(self, levels: Sequence[Any], added: int) -> Any:
+        """The level after these, of which so many were added; None if there is to be none."""
+        if added >= self.deepen + self.extra:
             return None
         return _continued(levels) if self.open else next_level(levels)
 
 
-def planned(settings: Settings, variables: tuple[str, ...] | None) -> Plan:
+def planned(settings: Settings, variables: tuple[str, ...] | None, adaptive: bool) -> Plan:
+    """The plan for these settings. A study that is not `adaptive` adds no level by itself."""
     listed_h = settings.h is not None and not callable(settings.h)
-    if settings.levels is None:
-        if listed_h:
-            raise ValueError(
-                "h as a list needs levels= beside it; or give h as a function of the level"
-            )
-        plan = Plan(default_levels(variables), EXTRA_BY_DEFAULT)
+    if settings.levels is not None:
+        levels, is_open = checked_levels(settings.levels, FITTED_LEVELS)
+        extra = FINER_IF_OPEN if is_open else 0
+    elif listed_h:
+        raise ValueError(
+            "h as a list needs levels= beside it; or give h as a function of the level"
+        )
     else:
-        levels, is_open = checked_levels(settings.levels, 3)
-        plan = Plan(levels, EXTRA_IF_OPEN * is_open, is_open, listed_h)
-    if plan.open and not plan.can_open:
+        levels, is_open = default_levels(variables), False
+        extra = FINER_BY_DEFAULT
+    can_open = not listed_h and _continued(levels) is not None
+    if is_open and not can_open:
         raise ValueError(
             "levels that end in ... must be numbers that rise or fall, and h= must then be a "
-            f"function of the level, not a list; got {plan.levels!r:.80}"
+            f"function of the level, not a list; got {levels!r:.80}"
         )
-    declared_sizes(plan.levels, settings.h)
-    return plan
+    if settings.h is not None:
+        declared_sizes(levels, settings.h)
+    return Plan(
+        levels,
+        extra if adaptive else 0,
+        0 if listed_h else current().deepen,
+        is_open,
+        suggests_opening=adaptive and can_open and not extra,
+    )
 
 
 def default_levels(variables: tuple[str, ...] | None) -> list[int]:
@@ -110,10 +114,16 @@ def label(level: Any, index: int) -> str:
     )
 
 
-def declared_sizes(levels: Sequence[Any], h: Any) -> list[float] | None:
-    """The sizes that the `h` setting gives, if it is set."""
-    if h is None:
-        return None
+def listed(levels: Sequence[Any]) -> str:
+    """Levels that are numbers, for a note."""
+    names = [label(level, 0) for level in levels]
+    if len(names) > 6:
+        return f"{len(names)} levels from {names[0]} to {names[-1]}"
+    return f"level {', '.join(names)}"
+
+
+def declared_sizes(levels: Sequence[Any], h: Any) -> list[float]:
+    """The sizes that the `h` setting gives."""
     if isinstance(h, Mapping) or (
         not callable(h) and (isinstance(h, str) or not isinstance(h, Iterable))
     ):
@@ -192,6 +202,12 @@ def level_between(coarse: Any, fine: Any) -> Any:
     level = (coarse + fine) / 2 if coarse < fine else 2 * coarse * fine / (coarse + fine)
     level = round(level) if isinstance(coarse, int) and isinstance(fine, int) else level
     return None if level in (coarse, fine) else level
+
+
+def place(levels: Sequence[Any], level: Any) -> int:
+    """The index at which a level belongs among others, which rise or fall."""
+    rising = levels[0] < levels[-1]
+    return sum((other < level) == rising for other in levels)
 
 
 def _numbers(levels: Sequence[Any]) -> bool:

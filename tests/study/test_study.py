@@ -13,7 +13,8 @@ from pytest_mms import (
     manufacture,
     run_study,
 )
-from pytest_mms.study import budget, context
+from pytest_mms.study import context
+from pytest_mms.study.running import budget
 from schemes import poisson, solve, wrong
 
 plane = manufacture("diff(u, t) + u", "sin(x + 0.3)*exp(2*y) + t")

@@ -12,6 +12,7 @@ from ...study.context import current
 from ...study.results.measure import Measurement, Quantity
 from ...study.results.reference import Reference
 from ...study.results.sample import Sample
+from ...study.rules import order_verdicts, verdict_on
 from ..probes import ProbeError, Prober
 
 MAX_CALLS = 120
@@ -45,8 +46,8 @@ class Case(Prober):
     def solve(self, perturbation: Perturbation | None, index: int, **reading: Any) -> Measurement:
         seconds = current().explain_seconds
         seconds = min(current().budget, MAX_SECONDS) if seconds is None else seconds
-        ends = time.monotonic() - self.started + self.ladder.done[index].seconds
-        spent = f"after {self.calls} solver call{'s' * (self.calls != 1)}"
+        ends = time.monotonic() - self.started + self.ladder.measurements[index].seconds
+        spent = f"after {self.calls} solver call{'' if self.calls == 1 else 's'}"
         if self.runner.ranks.first(ends > seconds):
             raise SpentError(f"time ran out {spent}: raise mms_explain_seconds above {seconds:g}")
         if self.calls >= MAX_CALLS * max(seconds / (MAX_SECONDS or 1), 1):
@@ -70,12 +71,12 @@ class Case(Prober):
             done.insert(0, self.solve(perturbation(self.h[index]), index, keep=False))
             if len(done) == 1 and hopeless(done[0]):
                 return None
-        return replace(self.ladder, done=done).order_verdicts(self.h[-len(done) :], self.expected)
+        return order_verdicts(replace(self.ladder, measurements=done, h=self.h[-len(done) :]))
 
     @cached_property
     def _samples(self) -> dict[int, Mapping[str, Sample | None]]:
         """The error fields by level. An executor kept them, so some are fetched."""
-        done = self.ladder.done
+        done = self.ladder.measurements
         if self.runner.executor is None or not done[0].size:
             return {i: level.whole_samples(self.runner.ranks) for i, level in enumerate(done)}
         return {i: self.solve(None, i).samples for i in range(len(done))[-_RERUN:]}
@@ -95,10 +96,9 @@ class Case(Prober):
         self, quantity: Quantity, error: Callable[[int, Sample], float]
     ) -> tuple[Verdict, float]:
         """The verdict on some other measure of the error fields, and its finest value."""
-        samples, name = self.samples(quantity.name), quantity.name
+        samples = self.samples(quantity.name)
         errors = [error(i, sample) for i, sample in samples.items()]
-        h, scale = [self.h[i] for i in samples], self.ladder.scale(name)
-        result = self.ladder.order_verdict(name, h, errors, self.expected[quantity], scale)
+        result = verdict_on(self.ladder, quantity, [self.h[i] for i in samples], errors)
         return result, errors[-1]
 
 

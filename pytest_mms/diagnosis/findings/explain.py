@@ -1,14 +1,14 @@
 """Looking for the bug behind a failed study. A wrong accusation is worse than none."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
-from ...analysis.trend import LOSS
+from ...analysis.thresholds import SMALLEST_LOSS
 from ...analysis.verdict import Verdict
 from ...report.records import Finding
 from ...study.ladder import Ladder
 from ...study.mpi.ranks import together
 from ...study.results.measure import Quantity
-from ...study.runner import Runner
+from ...study.running.runner import Runner, reaches_user
 from ..probes import ProbeError, quietly
 from . import cancellation, in_time, location, mismatch
 from .case import Case, SpentError
@@ -31,19 +31,15 @@ _HANDED = "take all data from the problem that it is called with (a program: thr
 
 
 def explain(
-    runner: Runner,
-    ladder: Ladder,
-    h: Sequence[float],
-    expected: Mapping[Quantity, float],
-    verdicts: Mapping[Quantity, Verdict],
+    runner: Runner, ladder: Ladder, verdicts: Mapping[Quantity, Verdict]
 ) -> tuple[list[Finding], list[str]]:
     """The findings of the first probe that has any, and a note on the search if none is precise."""
     failing = {q: v for q, v in verdicts.items() if not v.passed and v.cause not in _NO_SUSPECT}
     if not failing:
         return [], []
-    if list(h) != sorted(h, reverse=True):
+    if list(ladder.h) != sorted(ladder.h, reverse=True):
         return [], ["no search for the cause was made, since the levels do not run coarse to fine"]
-    case = Case(runner, ladder, h, expected, failing)
+    case = Case(runner, ladder, failing)
     inquiry = _Inquiry(case)
     with together([runner.ranks]), quietly():
         return runner.ranks.first(inquiry.outcome())
@@ -77,7 +73,9 @@ class _Inquiry:
     def _clearly_lost(self) -> bool:
         """On levels that are merely too coarse, any other solution may happen to pass."""
         failing, expected = self.case.failing, self.case.expected
-        return any(v.status == "fail" or v.order < expected[q] - LOSS for q, v in failing.items())
+        return any(
+            v.status == "fail" or v.order < expected[q] - SMALLEST_LOSS for q, v in failing.items()
+        )
 
     def _first(self, *probes: Probe) -> list[Finding]:
         for probe in probes:
@@ -89,6 +87,8 @@ class _Inquiry:
             except SpentError as error:
                 self.obstacles.append(str(error))
             except Exception as error:  # nothing may take the place of the study's own failure
+                if reaches_user(error):
+                    raise
                 self.obstacles.append(
                     f"a check could not be made ({type(error).__name__}: {error})"
                 )

@@ -53,7 +53,7 @@ def shifts(case: Case, asked: Collection[str]) -> list[Suspect]:
         found += [
             moved(datum, "t", "time", "Check the time at which it is read.") for datum in timed
         ]
-        if 0 < case.ladder.done[-1].size < FEW:  # for a whole field, `mismatch` needs no call
+        if 0 < case.ladder.finest.size < FEW:  # for a whole field, `mismatch` needs no call
             advice = "Check the number of steps: there may be one too many or too few."
             found.append(
                 Suspect("time-shift", "result", "the result", _later, False, "t", "", advice)
@@ -78,7 +78,7 @@ def _data(case: Case, asked: Collection[str]) -> Iterator[_Datum]:
     if "initial" in asked:
         yield from _by_field(case, _Datum("initial", "the initial data", ("initial",)))
     # A solver that returns a number measures its error against `exact`, which must then stay true.
-    if "exact" in asked and case.ladder.done[-1].size:
+    if "exact" in asked and case.ladder.finest.size:
         yield from _values(case, starts="initial" not in asked)
     yield from (_Datum("data", f"`{name}`", (name,)) for name in names if name.startswith("field"))
 
@@ -94,7 +94,7 @@ def _values(case: Case, starts: bool) -> Iterator[_Datum]:
     yield from _by_field(
         case, _Datum("boundary", "the Dirichlet data", ("exact",), DataPerturbation(window=later))
     )
-    for k, (x, (low, high)) in enumerate(zip(variables, case.ladder.done[-1].box, strict=True)):
+    for k, (x, (low, high)) in enumerate(zip(variables, case.ladder.finest.box, strict=True)):
         hair = _HAIR * (high - low)
         for end, span in ((low, (-FAR, low + hair)), (high, (high - hair, FAR))):
             if x != "t" and hair and _is_wrong_at(case, k, end):

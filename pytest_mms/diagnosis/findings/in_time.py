@@ -7,7 +7,7 @@ import numpy as np
 
 from ...analysis.fit import Array
 from ...analysis.richardson import extrapolate
-from ...analysis.trend import LOSS
+from ...analysis.thresholds import SMALLEST_LOSS
 from ...analysis.verdict import Verdict
 from ...problem.blindspots import varies_in_time
 from ...problem.perturbed.data import DataPerturbation
@@ -17,6 +17,7 @@ from ...report.records import Finding
 from ...study.results.measure import Measurement, Quantity
 from ...study.results.nested import TooFewSharedError, at_shared_points, scattered
 from ...study.results.outputs import Solution
+from ...study.rules import verdict_on
 from .case import Case
 
 _MOMENT = 0.618  # of the run; not its start, where many solutions are zero
@@ -36,8 +37,11 @@ def stage_times(case: Case) -> list[Finding]:
     )
     # Levels can agree on a wrong result, as with a wrong coefficient. Then they prove nothing.
     samples = case.samples(quantity.name)
-    own = [replace(case.ladder.done[i], samples={quantity.name: samples.get(i)}) for i in levels]
-    if not _between_levels(case, quantity, own).order < case.expected[quantity] - LOSS:
+    own = [
+        replace(case.ladder.measurements[i], samples={quantity.name: samples.get(i)})
+        for i in levels
+    ]
+    if not _between_levels(case, quantity, own).order < case.expected[quantity] - SMALLEST_LOSS:
         return []
     done = [case.solve(still, i) for i in levels]
     if "source" not in done[0].asked or not _still_moves(case, still, done[0], levels[0]):
@@ -53,10 +57,10 @@ def stage_times(case: Case) -> list[Finding]:
 
 def _between_levels(case: Case, quantity: Quantity, done: list[Measurement]) -> Verdict:
     """The self-convergence of the finest levels."""
-    order, scale = case.expected[quantity], case.ladder.scale(quantity.name)
+    order = case.expected[quantity]
 
     def judge(h: Array, errors: Array) -> Verdict:
-        return case.ladder.order_verdict(quantity.name, h.tolist(), errors.tolist(), order, scale)
+        return verdict_on(case.ladder, quantity, h.tolist(), errors.tolist())
 
     values = np.array([level.errors[quantity] for level in done])
     samples = [sample for level in done if (sample := level.samples.get(quantity.name))]
@@ -84,7 +88,7 @@ def _still_moves(case: Case, still: Perturbation, plain: Measurement, level: int
 def steady_or_not(case: Case) -> list[Finding]:
     if len(case.problem.variables) == 1 or not varies_in_time(case.problem.exact, case.points):
         return []
-    steady = SolutionPerturbation(moment=_MOMENT * (case.ladder.done[-1].times or (0, 1))[1])
+    steady = SolutionPerturbation(moment=_MOMENT * (case.ladder.finest.times or (0, 1))[1])
     verdicts = case.rerun(lambda _: Perturbation(solution=steady), lambda _: False) or {}
     results = [verdicts[quantity] for quantity in case.failing]
     if all(result.passed and result.cause != "exact-component" for result in results):

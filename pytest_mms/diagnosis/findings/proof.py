@@ -60,7 +60,7 @@ def corrected(case: Case, suspect: Suspect, d: float) -> Verdicts | None:
 def restores(case: Case, verdicts: Verdicts) -> bool:
     excess = np.array([verdicts[q].order - case.expected[q] for q in case.failing])
     # Among a few numbers, a wrong correction can cancel enough to show an order that no scheme has.
-    odd = case.ladder.done[-1].size < FEW and np.any(abs(excess - np.round(excess)) > _ODD)
+    odd = case.ladder.finest.size < FEW and np.any(abs(excess - np.round(excess)) > _ODD)
     return not (odd or np.any(excess > _SOBER)) and all(map(restored, verdicts.values()))
 
 

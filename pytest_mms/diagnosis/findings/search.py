@@ -52,7 +52,7 @@ class Search:
     def survivor(self) -> list[Finding]:
         """A solver with boundary values of its own fails on any other solution. So a correction
         that has made a whole field converge stands without one, if it is the only such."""
-        if len(self.unconfirmed) != 1 or self.case.ladder.done[-1].size < FEW:
+        if len(self.unconfirmed) != 1 or self.case.ladder.finest.size < FEW:
             return []
         suspect, finding = self.unconfirmed[0]
         if suspect.kind == "boundary":
@@ -113,7 +113,7 @@ class Search:
         case = self.case
         amounts = proof.sharpened(case, suspect, fit.refined(0.03, 5))
         # Almost any suspect fits a few numbers, so for those the sterner test comes first.
-        few = case.ladder.done[-1].size < FEW
+        few = case.ladder.finest.size < FEW
         if not amounts or (few and not proof.holds_elsewhere(case, suspect, amounts[-1])):
             return
         for d in amounts:

@@ -6,7 +6,7 @@ gives the error on every level, for a defect of any size, and the verdict says w
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
@@ -17,12 +17,12 @@ from ...problem.blindspots import shares, size, testable_terms, vanishes
 from ...problem.introspection import Introspection
 from ...problem.perturbed.perturbation import Perturbation, parts
 from ...problem.perturbed.summands import small_summands
-from ...study.climb import would_go_on
-from ...study.ladder import Ladder, Verdicts
+from ...study.judging import Judgement
+from ...study.ladder import Ladder
+from ...study.refinement import could_change
 from ...study.results.measure import ErrorReader, Measurement, Quantity, norm_of
+from ...study.rules import order_verdicts
 from ..probes import ProbeError, Prober
-
-Judge = Callable[[Ladder], Verdicts]
 
 # The probe's share of its equation: a few times the level's own error, so that it stands clear of
 # that; above the noise of an exact scheme; and small enough to act linearly.
@@ -59,9 +59,20 @@ class Sensitivity:
     projected: dict[str, float] = field(default_factory=dict)
     unmeasured: dict[str, str] = field(default_factory=dict)  # and why
 
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        for reason in dict.fromkeys(self.unmeasured.values()):
+            terms = ", ".join(f"`{x}`" for x, own in self.unmeasured.items() if own == reason)
+            notes.append(f"the sensitivity to {terms} was not measured, since {reason}")
+        return notes
 
-def measure(prober: Prober, judge: Judge | None, level: int) -> Sensitivity:
+
+def measure(prober: Prober, judgement: Judgement) -> Sensitivity:
     found = Sensitivity(_tested(prober))
+    # The level just below the fitted ones is nearly asymptotic, and cheap.
+    first = min((min(v.fitted) for v in judgement.verdicts.values() if v.fitted), default=0)
+    level = max(first - 1, min(first, 1))
     try:
         trial = _Trial(prober, level)
     except ProbeError as error:
@@ -70,9 +81,7 @@ def measure(prober: Prober, judge: Judge | None, level: int) -> Sensitivity:
         try:
             caught = math.inf
             if term.share is not None:
-                caught = _smallest_caught(
-                    prober, judge, trial.responses(term.multiplier, term.share)
-                )
+                caught = _smallest_caught(judgement, trial.responses(term.multiplier, term.share))
         except ProbeError as error:
             found.unmeasured[label] = str(error)
             continue
@@ -101,7 +110,7 @@ def _tested(prober: Prober) -> dict[str, Tested]:
 class _Trial:
     def __init__(self, prober: Prober, level: int) -> None:
         self._prober, self._level = prober, level
-        self._plain, first = self._solve({}), prober.ladder.done[level]
+        self._plain, first = self._solve({}), prober.ladder.measurements[level]
         self._noise = {q: abs(error - first.errors[q]) for q, error in self._plain.errors.items()}
         self._scales = {q: _scale(prober, q.name) for q in first.errors}
         if "source" not in self._plain.asked:
@@ -163,36 +172,48 @@ _IGNORED = (
 )
 
 
-def _passes(
-    prober: Prober, judge: Judge | None, responses: Mapping[Quantity, _Response], d: float
-) -> bool:
+def _passes(judgement: Judgement, responses: Mapping[Quantity, _Response], d: float) -> bool:
     """Whether the study would pass with this defect, and on any levels that it would then add."""
-    ladder, orders = prober.ladder, prober.expected
-    done, h = list(ladder.done), list(prober.h)
+    claim, ladder = judgement.claim, judgement.ladder
+    added = judgement.added
     while True:
-        spoilt = [
-            replace(level, errors={q: responses[q].added_to(e, d) for q, e in level.errors.items()})
-            for level in done
-        ]
-        if judge:
-            return all(judge(replace(ladder, done=spoilt)).values())
-        verdicts = replace(ladder, done=spoilt).order_verdicts(h, orders, hints=False)
-        added = len(done) - len(ladder.done)
-        passed = all(verdicts.values())
-        if not (passed and would_go_on(prober.runner, ladder.settings, verdicts, orders, added)):
-            return passed
-        # The scheme's own error goes on falling as it last did.
-        before, last = done[-2].errors, done[-1].errors
-        errors = {q: e * min(e / (before[q] or 1), 1) for q, e in last.items()}
-        done, h = [*done, replace(done[-1], errors=errors)], [*h, h[-1] ** 2 / h[-2]]
+        spoilt = replace(
+            ladder, measurements=[_spoilt(m, responses, d) for m in ladder.measurements]
+        )
+        if not ladder.orders:
+            return all(claim.rule(spoilt).values())
+        verdicts = order_verdicts(spoilt, hints=False)
+        if not all(verdicts.values()):
+            return False
+        level = claim.plan.finer_level(judgement.ladder.levels, added)
+        if level is None or not could_change(verdicts, ladder.orders, claim.plan):
+            return True
+        ladder = _extrapolated(ladder)
+        added += 1
 
 
-def _smallest_caught(
-    prober: Prober, judge: Judge | None, responses: Mapping[Quantity, _Response]
-) -> float:
-    passes = partial(_passes, prober, judge, responses)
+def _spoilt(
+    measured: Measurement, responses: Mapping[Quantity, _Response], d: float
+) -> Measurement:
+    errors = {q: responses[q].added_to(error, d) for q, error in measured.errors.items()}
+    return replace(measured, errors=errors)
+
+
+def _extrapolated(ladder: Ladder) -> Ladder:
+    """The ladder with one more level, on which the error goes on falling as it last did."""
+    before, last = ladder.measurements[-2:]
+    errors = {q: e * min(e / (before.errors[q] or 1), 1) for q, e in last.errors.items()}
+    measurements = [*ladder.measurements, replace(last, errors=errors)]
+    return replace(
+        ladder, measurements=measurements, h=[*ladder.h, ladder.h[-1] ** 2 / ladder.h[-2]]
+    )
+
+
+def _smallest_caught(judgement: Judgement, responses: Mapping[Quantity, _Response]) -> float:
+    """The smallest relative defect with these responses that the study fails, with either sign."""
+    passes = partial(_passes, judgement, responses)
     # The defect at which the most sensitive quantity's finest error is outweighed.
-    finest = prober.ladder.done[-1].errors
+    finest = judgement.ladder.finest.errors
     reach = {q: (finest[q] or _TINY) / each.size for q, each in responses.items() if each.size}
     keenest = min(reach, key=reach.__getitem__)
     d, sign = _OUTWEIGHS * reach[keenest], -math.copysign(1, responses[keenest].alignment)

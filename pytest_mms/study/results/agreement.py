@@ -6,30 +6,25 @@ from typing import Any
 import numpy as np
 
 from ..mpi.ranks import Ranks
-from .outputs import Output, Solution
+from .outputs import Output
 
 __tracebackhide__ = True
 
 # A sum over ranks may be taken in another order on each.
 _ALIKE = 1e-9
+SAME_QUANTITIES = "every rank must return the same quantities, even with no points"
 
 
 def agreed(output: Output, ranks: Ranks) -> Output:
-    """The output with the numbers that all ranks agree on, and this rank's own points."""
+    """The output with its entries in the first rank's order, and the largest h of any rank."""
     if not ranks.several:
         return output
-    own = {key: x for key, x in output.quantities.items() if isinstance(x, Solution)}
-    forms = sorted(f"{key} at points" if key in own else key for key in output.quantities)
-    ranks.same(forms, "every rank must return the same quantities, even with no points")
+    ranks.same(sorted(output.entries), SAME_QUANTITIES)
     ranks.same(output.counts, "a count must be the total over all ranks")
-    numbers: dict[str, Any] = {**output.quantities, **dict.fromkeys(own)}
-    outputs = ranks.each(replace(output, quantities=numbers))
-    quantities = {
-        key: own.get(key) or reduced(key, [each.quantities[key] for each in outputs])
-        for key in outputs[0].quantities
-    }
+    outputs = ranks.each(replace(output, entries=dict.fromkeys(output.entries)))
     h = max((each.h for each in outputs if each.h is not None), default=None)
-    return replace(outputs[0], quantities=quantities, h=h)
+    entries = {keys: output.entries[keys] for keys in outputs[0].entries}
+    return replace(outputs[0], entries=entries, h=h)
 
 
 def reduced(key: str, values: list[Any]) -> Any:

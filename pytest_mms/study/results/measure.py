@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from ..._names import unknown
 from ...analysis.norms import Norm, l1, l2, linf, magnitude
 from ..mpi.ranks import Ranks
 from . import points
-from .agreement import agreed
-from .outputs import Solution, unpacked
+from .agreement import SAME_QUANTITIES, agreed, reduced
+from .outputs import FORMS, MonteCarlo, Output, Solution, as_error, as_solution, parse, put
 from .reference import Reference
 from .sample import Sample, joined, lowered, mean, sampled
 
@@ -36,10 +37,12 @@ class Quantity(NamedTuple):
         return ", ".join(filter(None, self))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Measurement:
-    """Under MPI it is the same on every rank, but for `samples`."""
+    """What a study keeps of one level. Under MPI every rank has the same, but for `samples`."""
 
+    level: Any = None
+    optional: str | None = None  # "coarser" or "intermediate", if the study chose such a level
     h: float | None = None
     errors: dict[Quantity, float] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
@@ -49,11 +52,15 @@ class Measurement:
     times: tuple[float, float] | None = None  # the first and the last
     box: list[tuple[float, float]] = field(default_factory=list)  # the range of each coordinate
     samples: dict[str, Sample | None] = field(default_factory=dict)  # this rank's part, if kept
-    values: dict[str, Any] = field(default_factory=dict)  # with no exact solution to subtract
+    values: dict[Quantity, Any] = field(default_factory=dict)  # with no exact solution to subtract
     size: int = 0  # the number of values that the solver returned
     seconds: float = 0.0
-    between: bool = False  # whether the study put this level between two others
+    notes: tuple[str, ...] = ()  # on how the result was read
     asked: frozenset[Any] = frozenset()  # what the solver took from a perturbed problem
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        return [*self.errors, *self.values]
 
     def whole_samples(self, ranks: Ranks) -> dict[str, Sample]:
         return {name: joined(ranks.each(part)) for name, part in self.samples.items()}
@@ -92,26 +99,34 @@ class ErrorReader:
 
     def __call__(self, result: Any, problem: Any, ranks: Ranks) -> Measurement:
         reference = Reference(problem)
-        output = agreed(unpacked(result, reference.fields), ranks)
-        measured = Measurement(output.size(reference.dimensions), times=output.times)
-        measured.floors = {Quantity.parse(key).name: x for key, x in output.floors.items()}
-        measured.stderrs = {Quantity.parse(key): x for key, x in output.stderrs.items()}
-        fields = [name for name, item in output.quantities.items() if isinstance(item, Solution)]
+        output = agreed(parse(result, reference.fields), ranks)
+        quantities = _named(output, reference.fields)
+        fields = [name for name, entry in quantities.items() if isinstance(entry, Solution)]
+        ranks.same(fields, f"{SAME_QUANTITIES}; those at points differ")
         for name in set(self.up_to_constant) - set(fields):
             raise ValueError(
                 f"up_to_constant needs point values: {unknown('quantity', name, fields)}"
             )
-        for key, item in output.quantities.items():
-            if isinstance(item, Solution):
-                self._measure(measured, key, sampled(key, item, reference), ranks)
-            else:
-                quantity = Quantity.parse(key)
-                measured.errors[quantity], measured.dtypes[quantity.name] = float(item), item.dtype
+        parts = [
+            self._of_field(name, sampled(name, entry, reference), ranks)
+            if name in fields
+            else _of_number(name, entry, ranks)
+            for name, entry in quantities.items()
+        ]
+        measured = reduce(combined, parts)
+        times = output.times
         if measured.box and reference.time is not None:
-            measured.times = measured.box[reference.time]
-        return measured
+            times = measured.box[reference.time]
+        return replace(
+            measured,
+            h=output.size(reference.dimensions),
+            times=times,
+            floors={Quantity.parse(key).name: floor for key, floor in output.floors.items()},
+            notes=output.notes,
+        )
 
-    def _measure(self, into: Measurement, name: str, sample: Sample | None, ranks: Ranks) -> None:
+    def _of_field(self, name: str, sample: Sample | None, ranks: Ranks) -> Measurement:
+        """`sample` is None on a rank that has no points."""
         parts = [part for part in ranks.each(sample and _Outline.of(sample)) if part]
         if not parts:
             raise ValueError("the solver returned no points")
@@ -120,23 +135,68 @@ class ErrorReader:
         sample = sample and sample.weighed(total)
         with np.errstate(all="ignore"):
             if name in self.up_to_constant:
-                level = sum(ranks.each(mean(sample.error, sample.weights) if sample else 0))
+                offset = sum(ranks.each(mean(sample.error, sample.weights) if sample else 0))
                 sample = sample and replace(
-                    sample, values=lowered(sample.values, np.asarray(level))
+                    sample, values=lowered(sample.values, np.asarray(offset))
                 )
-            for label, norm in self.norms.items():
-                into.errors[Quantity(name, label)] = _norm_over_ranks(norm, sample, ranks)
-        scale, size = np.max([part.scale for part in parts]), sum(part.size for part in parts)
-        into.scales[name] = float(scale) if np.isfinite(scale) else 0.0
-        into.dtypes[name] = max((part.dtype for part in parts), key=lambda d: np.finfo(d).eps)
-        into.size += size
+            errors = {
+                Quantity(name, label): _norm_over_ranks(norm, sample, ranks)
+                for label, norm in self.norms.items()
+            }
+        scale = np.max([part.scale for part in parts])
+        size = sum(part.size for part in parts)
         boxes = np.array([part.box for part in parts])
-        into.box = [(float(ends.min()), float(ends.max())) for ends in boxes.swapaxes(0, 1)]
-        if self.keep and size <= _MAX_KEPT:
-            # Copies, since a solver may use its arrays again.
-            into.samples[name] = sample and replace(
-                sample, at=[x.copy() for x in sample.at], values=sample.values.copy()
+        return Measurement(
+            errors=errors,
+            scales={name: float(scale) if np.isfinite(scale) else 0.0},
+            dtypes={name: max((part.dtype for part in parts), key=lambda d: np.finfo(d).eps)},
+            box=[(float(ends.min()), float(ends.max())) for ends in boxes.swapaxes(0, 1)],
+            samples={name: sample and sample.copy()} if self.keep and size <= _MAX_KEPT else {},
+            size=size,
+        )
+
+
+def _named(output: Output, fields: tuple[str, ...]) -> dict[str, Any]:
+    """The entries by name. Lone point values belong to the problem's only field."""
+    if not output.entries:
+        raise ValueError(f"the solver returned no quantity to judge: {FORMS}")
+    named: dict[str, Any] = {}
+    for keys, given in output.entries.items():
+        entry = as_solution(given)
+        at_points = isinstance(entry, Solution)
+        if at_points and not keys and len(fields) > 1:
+            raise ValueError(
+                f"return the values as a dict by field: the problem has {', '.join(fields)}"
             )
+        put(named, ", ".join(keys) or (fields[0] if at_points else "error"), entry)
+    return named
+
+
+def _of_number(key: str, entry: Any, ranks: Ranks) -> Measurement:
+    quantity = Quantity.parse(key)
+    stderrs = {}
+    if isinstance(entry, MonteCarlo):
+        stderrs[quantity] = ranks.first(float(entry.stderr))
+        entry = abs(entry.error)  # an estimate may come out on either side of zero
+    error = reduced(key, ranks.each(as_error(entry)))
+    return Measurement(
+        errors={quantity: float(error)}, dtypes={quantity.name: error.dtype}, stderrs=stderrs
+    )
+
+
+def combined(first: Measurement, second: Measurement) -> Measurement:
+    """The measurements of different quantities on one level, as one."""
+    return Measurement(
+        errors=first.errors | second.errors,
+        scales=first.scales | second.scales,
+        dtypes=first.dtypes | second.dtypes,
+        floors=first.floors | second.floors,
+        stderrs=first.stderrs | second.stderrs,
+        box=second.box or first.box,
+        samples=first.samples | second.samples,
+        values=first.values | second.values,
+        size=first.size + second.size,
+    )
 
 
 def _norm_over_ranks(norm: Norm, sample: Sample | None, ranks: Ranks) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,8 @@ __tracebackhide__ = True
 
 # Both ends, where boundary data would make any solver look exact, and a point between them.
 _LEAST = 3
+_MOST_COORDINATES = 4  # three in space, and the time
+_APART = 0.55  # of the extent; the nodes of a cell lie closer, on a line of two cells or more
 
 
 class TooFewSharedError(ValueError):
@@ -34,7 +36,7 @@ class Scattered(NamedTuple):
 
 def scattered(solution: Solution) -> Scattered:
     values = points.numeric("values", solution.values)
-    given = solution.at if isinstance(solution.at, tuple) else (solution.at,)
+    given = points.coordinates(solution.at, _count_of_rows(solution.at, values))
     at = points.aligned([points.numeric("coordinates", x) for x in given], values, None)
     at = list(np.broadcast_arrays(*at))
     components = values.shape[: values.ndim - at[0].ndim]
@@ -42,6 +44,19 @@ def scattered(solution: Solution) -> Scattered:
         raise points.shape_error(values, at[0].shape, [np.shape(x) for x in given], None)
     flat = values.reshape(*components, at[0].size).copy()
     return Scattered(np.array([x.ravel() for x in at]), flat, values.shape)
+
+
+def _count_of_rows(at: Any, values: Array) -> int:
+    """How many coordinates `at` holds as rows, with no problem to say so; 0 if it is just one."""
+    if isinstance(at, tuple):
+        return 0
+    rows = points.numeric("coordinates", at)
+    if rows.ndim < 2 or len(rows) > _MOST_COORDINATES:
+        return 0
+    if values.shape[-rows.ndim :] != rows.shape:
+        return len(rows)
+    # The rows may also be the nodes within each cell of a line. Those lie close together.
+    return len(rows) if np.ptp(rows, axis=0).max() > _APART * np.ptp(rows) else 0
 
 
 def at_shared_points(fields: Sequence[Scattered]) -> Array:

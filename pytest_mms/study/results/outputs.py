@@ -10,7 +10,7 @@ import numpy as np
 
 __tracebackhide__ = True
 
-_FORMS = "return (x, u), a Solution, the error as a number, or a dict of these"
+FORMS = "return (x, u), a Solution, the error as a number, or a dict of these"
 _TOTALS = ("cells", "dofs")  # cells first: boundary nodes make a count of unknowns grow too slowly
 _COUNTS = (*_TOTALS, "dim")
 
@@ -54,6 +54,7 @@ class PrintedErrors(dict[str, float]):
         super().__init__(*args)
         self.times: tuple[float, float] | None = None  # the first and the last
         self.floors: dict[str, float] = {}  # by key: the error that printing alone can make
+        self.notes: tuple[str, ...] = ()  # on what was printed and not read
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,28 +62,23 @@ class PrintedSolution(Solution):
     """Point values that were read from text."""
 
     floors: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass
 class Output:
-    """Each quantity, as point values or as an error that the solver measured."""
+    """A solver's result, taken apart.
 
-    quantities: dict[str, Solution | np.floating[Any]] = field(default_factory=dict)
+    Each entry is a `Solution`, a tuple, a `MonteCarlo`, or numbers. It stands under the keys of the
+    dicts that it was found in, and a lone result under no key.
+    """
+
+    entries: dict[tuple[str, ...], Any] = field(default_factory=dict)
     h: float | None = None
     counts: dict[str, int] = field(default_factory=dict)  # by the keys in _COUNTS
     times: tuple[float, float] | None = None
     floors: dict[str, float] = field(default_factory=dict)
-    stderrs: dict[str, float] = field(default_factory=dict)
-
-    def describes_mesh(self, key: Any, value: Any) -> bool:
-        """Take an entry of a solver's dict if it is the mesh size or a count."""
-        if key == "h":
-            self.h = mesh_size(value)
-        elif key in _COUNTS and _is_count(value):
-            self.counts[key] = int(value)
-        else:
-            return False
-        return True
+    notes: tuple[str, ...] = ()
 
     def size(self, dimensions: int) -> float | None:
         """The mesh size as it was measured, else from a total count over so many dimensions."""
@@ -97,15 +93,48 @@ class Output:
         return float(self.counts[total] ** (-1 / dimensions))
 
 
-def unpacked(result: Any, fields: tuple[str, ...]) -> Output:
-    """`fields` are the problem's; a lone result belongs to the only one."""
+def parse(result: Any, fields: tuple[str, ...] = ()) -> Output:
+    """Take apart what a solver returned. A key that names one of `fields` is always that field."""
     output = Output(times=result.times if isinstance(result, PrintedErrors) else None)
     if isinstance(result, PrintedErrors | PrintedSolution):
         output.floors.update(result.floors)
-    _add(output, result, None, fields)
-    if not output.quantities:
-        raise ValueError(f"the solver returned no quantity to judge: {_FORMS}")
+        output.notes = result.notes
+    _add(output, result, (), fields)
     return output
+
+
+def _add(output: Output, result: Any, keys: tuple[str, ...], fields: tuple[str, ...]) -> None:
+    if isinstance(result, tuple) and len(result) > 1 and isinstance(result[-1], Mapping):
+        result = as_solution(result)
+    if isinstance(result, Mapping):
+        for key, value in result.items():
+            is_field = not keys and key in fields
+            if key == "h" and not is_field:
+                output.h = mesh_size(value)
+            elif key in _COUNTS and _is_count(value) and not is_field:
+                output.counts[key] = int(value)
+            else:
+                _add(output, value, (*keys, str(key)), fields)
+    elif isinstance(result, Solution) and isinstance(result.values, Mapping):
+        for key, values in result.values.items():
+            _add(output, replace(result, values=values), (str(key),), fields)
+    else:
+        if isinstance(result, Solution) and result.h is not None:
+            output.h = mesh_size(result.h)
+        put(output.entries, keys, result)
+
+
+def as_solution(entry: Any) -> Any:
+    """A tuple such as (x, u) as a Solution, and anything else as it is."""
+    is_points = isinstance(entry, tuple) and len(entry) > 1
+    return Solution(entry[-1], entry[:-1]) if is_points else entry
+
+
+def put(quantities: dict[Any, Any], name: str | tuple[str, ...], value: Any) -> None:
+    if name in quantities:
+        shown = name if isinstance(name, str) else ", ".join(name)
+        raise ValueError(f"the solver returned the quantity {shown!r} twice")
+    quantities[name] = value
 
 
 def mesh_size(value: Any) -> float:
@@ -116,54 +145,24 @@ def mesh_size(value: Any) -> float:
     return float(value)
 
 
-def _add(output: Output, result: Any, name: str | None, fields: tuple[str, ...]) -> None:
-    if isinstance(result, Mapping):
-        for key, value in result.items():
-            if (name is None and key in fields) or not output.describes_mesh(key, value):
-                _add(output, value, str(key) if name is None else f"{name}, {key}", fields)
-    elif isinstance(result, tuple) and len(result) > 1:
-        _add(output, Solution(result[-1], result[:-1]), name, fields)
-    elif isinstance(result, MonteCarlo):  # an estimate may come out on either side of zero
-        _add(output, abs(result.error), name, fields)
-        output.stderrs[name or "error"] = float(result.stderr)
-    elif not isinstance(result, Solution):
-        _put(output, "error" if name is None else name, _error(result))
-    elif isinstance(result.values, Mapping):
-        for key, values in result.values.items():
-            _add(output, replace(result, values=values), str(key), fields)
-    else:
-        if name is None and len(fields) > 1:
-            raise ValueError(
-                f"return the values as a dict by field: the problem has {', '.join(fields)}"
-            )
-        if result.h is not None:
-            output.h = mesh_size(result.h)
-        _put(output, name or fields[0], result)
-
-
 def _is_count(value: Any) -> bool:
     """Anything else under such a key is a quantity, as in {"cells": 0.01, "faces": 0.02}."""
     number = value[()] if isinstance(value, np.ndarray) else value
     return isinstance(number, Real) and float(number) >= 1 and float(number).is_integer()
 
 
-def _put(output: Output, name: str, quantity: Solution | np.floating[Any]) -> None:
-    if name in output.quantities:
-        raise ValueError(f"the solver returned the quantity {name!r} twice")
-    output.quantities[name] = quantity
-
-
-def _error(result: Any) -> np.floating[Any]:
+def as_error(result: Any) -> np.floating[Any]:
+    """An error that the solver measured, in the precision that it has."""
     if result is None:
-        raise TypeError(f"the solver returned None: {_FORMS}")
+        raise TypeError(f"the solver returned None: {FORMS}")
     array = np.empty(len(result)) if isinstance(result, list | tuple) else np.asarray(result)
     if array.ndim:
         raise TypeError(
             f"the solver returned {type(result).__name__} of shape {array.shape} without "
-            f"coordinates: {_FORMS}"
+            f"coordinates: {FORMS}"
         )
     if array.dtype.kind not in "iuf" and (isinstance(result, bool) or not isinstance(result, Real)):
-        raise TypeError(f"the solver returned {result!r:.80}: {_FORMS}")
+        raise TypeError(f"the solver returned {result!r:.80}: {FORMS}")
     error: np.floating[Any] = (array if array.dtype.kind == "f" else array.astype(float)).flat[0]
     if -math.inf < error < 0:
         raise ValueError(

@@ -28,6 +28,14 @@ def precision(values: Array) -> np.dtype[Any]:
     return values.dtype if values.dtype.kind in "fc" else np.dtype(float)
 
 
+def coordinates(at: Any, count: int) -> tuple[Any, ...]:
+    """So many coordinates. Besides a tuple, `at` may be the only one, or hold a row for each."""
+    if isinstance(at, tuple):
+        return at
+    rows = hasattr(at, "__len__") and getattr(at, "shape", None) != () and len(at) == count
+    return tuple(at) if rows and (count > 1 or np.ndim(at[0])) else (at,)
+
+
 def aligned(
     coordinates: Sequence[Array], values: Array, components: tuple[int, ...] | None
 ) -> list[Array]:

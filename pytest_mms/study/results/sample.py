@@ -26,6 +26,10 @@ class Sample:
     def error(self) -> Array:
         return np.asarray(self.values - self.exact)
 
+    def copy(self) -> "Sample":
+        """One that is safe to keep, since a solver may use its arrays again."""
+        return replace(self, at=[x.copy() for x in self.at], values=self.values.copy())
+
     def weighed(self, total: float) -> "Sample":
         """With its weights as shares of `total`. Equal ones stay a single number in memory."""
         weights = self.weights
@@ -37,7 +41,7 @@ def sampled(name: str, solution: Solution, reference: Reference) -> Sample | Non
     """None if there are no points, as on an idle rank. The weights are as the solver gave them."""
     exact_at, components = reference.exact(name)
     variables = reference.variables
-    given = _coordinates(solution.at, len(variables or ()))
+    given = points.coordinates(solution.at, len(variables or ()))
     if variables is not None and len(given) != len(variables):
         raise ValueError(
             f"the solver returned {len(given)} coordinate(s) for {name}, but the problem's "
@@ -115,11 +119,3 @@ def mean(values: Array, weights: Array) -> Array:
 def lowered(values: Array, level: Array) -> Array:
     """The values less a constant for each component."""
     return np.asarray(values - level.reshape(level.shape + (1,) * (values.ndim - level.ndim)))
-
-
-def _coordinates(at: Any, count: int) -> tuple[Any, ...]:
-    """Besides a tuple, `at` may be the only coordinate, or hold one row for each."""
-    if isinstance(at, tuple):
-        return at
-    rows = hasattr(at, "__len__") and getattr(at, "shape", None) != () and len(at) == count
-    return tuple(at) if rows and (count > 1 or np.ndim(at[0])) else (at,)

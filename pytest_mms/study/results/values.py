@@ -1,17 +1,19 @@
 """A solver's result as values to hold against other levels, there being no exact solution."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...analysis.fit import Array
 from ..mpi.ranks import Ranks
-from .agreement import reduced
-from .measure import Measurement, Quantity
+from .agreement import agreed, reduced
+from .measure import Measurement, Quantity, combined
 from .nested import Scattered, at_shared_points, on_shared_cells, scattered
-from .outputs import MonteCarlo, Output, Solution
+from .outputs import MonteCarlo, Solution, as_solution, parse, put
 from .points import numeric, precision
 
 __tracebackhide__ = True
@@ -26,26 +28,36 @@ class _Value(NamedTuple):
 
 
 def read_values(result: Any, problem: None, ranks: Ranks) -> Measurement:
-    output = Output()
-    named = dict(_named(result, "value", output))
-    if not named:
+    output = agreed(parse(result), ranks)
+    if not output.entries:
         raise ValueError("the solver returned no value")
-    ranks.same(sorted(named), "every rank must return the same quantities")
-    measured = Measurement()
-    for key in ranks.first(list(named)):
-        if isinstance(given := named[key], MonteCarlo):  # here it holds a value, with its sign
-            named[key] = given.error
-            measured.stderrs[Quantity(key)] = ranks.first(float(given.stderr))
-        value = measured.values[key] = _whole(key, ranks.each(_value(named[key])))
-        values = value.field.values if value.field else value.samples
-        values = value.cells.values if value.cells else values
-        if values is None or not values.size:
-            raise ValueError("the solver returned no value")
-        measured.dtypes[key] = precision(values)
-        measured.scales[key] = float(np.abs(values).max(initial=0, where=np.isfinite(values)))
-        measured.size += values.size if value.samples is None else 0
-    measured.h = max(filter(None, ranks.each(output.size(0))), default=None)
-    return measured
+    # A value is named by its innermost key, and by all its keys if that one is not enough.
+    innermost = Counter(keys[-1:] for keys in output.entries)
+    named: dict[str, Any] = {}
+    for keys, entry in output.entries.items():
+        name = ", ".join(keys if innermost[keys[-1:]] > 1 else keys[-1:])
+        put(named, name or "value", entry)
+    parts = [_measured(name, entry, ranks) for name, entry in named.items()]
+    return replace(reduce(combined, parts), h=output.size(0), notes=output.notes)
+
+
+def _measured(name: str, entry: Any, ranks: Ranks) -> Measurement:
+    stderrs = {}
+    if isinstance(entry, MonteCarlo):  # here it holds a value, with its sign
+        stderrs[Quantity(name)] = ranks.first(float(entry.stderr))
+        entry = entry.error
+    value = _whole(name, ranks.each(_value(entry)))
+    on_grid = value.cells or value.field
+    numbers = on_grid.values if on_grid else value.samples
+    if numbers is None or not numbers.size:
+        raise ValueError("the solver returned no value")
+    return Measurement(
+        values={Quantity(name): value},
+        dtypes={name: precision(numbers)},
+        scales={name: float(np.abs(numbers).max(initial=0, where=np.isfinite(numbers)))},
+        stderrs=stderrs,
+        size=numbers.size if value.samples is None else 0,
+    )
 
 
 def comparable(levels: Sequence[_Value]) -> Array:
@@ -63,23 +75,6 @@ def comparable(levels: Sequence[_Value]) -> Array:
     )
 
 
-def _named(result: Any, name: str, output: Output) -> Iterator[tuple[str, Any]]:
-    """Each quantity. What is said of the mesh goes into `output`."""
-    if isinstance(result, Mapping):
-        for key, value in result.items():
-            if not output.describes_mesh(key, value):
-                yield from _named(value, str(key), output)
-    elif isinstance(result, tuple) and result and isinstance(result[-1], Mapping):
-        yield from _named(Solution(result[-1], result[:-1]), name, output)
-    elif isinstance(result, Solution) and isinstance(result.values, Mapping):
-        for key, values in result.values.items():
-            yield from _named(replace(result, values=values), str(key), output)
-    else:
-        if isinstance(result, Solution) and result.h is not None:
-            output.describes_mesh("h", result.h)
-        yield name, result
-
-
 def _value(given: Any) -> _Value:
     if isinstance(given, Solution) and given.averages:
         at = given.at if isinstance(given.at, tuple) else (given.at,)
@@ -87,9 +82,9 @@ def _value(given: Any) -> _Value:
         return _Value(cells=replace(given, values=numeric("values", given.values).copy(), at=edges))
     if isinstance(given, Solution):
         return _Value(field=scattered(given))
-    if not (isinstance(given, tuple) and len(given) > 1):
+    solution = as_solution(given)
+    if solution is given:
         return _Value(_floats(given))
-    solution = Solution(given[-1], given[:-1])
     if len({np.shape(part) for part in given}) > 1:
         return _Value(field=scattered(solution))
     return _Value(_floats(given), scattered(solution) if np.ndim(given[0]) else None)

@@ -7,14 +7,22 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from ..causes import non_finite, verdict
+from ..fit import Array, checked_ladder, local_orders
+from ..roundoff import Noise
+from ..thresholds import (
+    DEFAULT_TOL,
+    DEFAULT_TOL_SHARE,
+    FITTED_LEVELS,
+    ON_TREND,
+    SOLVE_ROUNDINGS,
+    WIDEST_TOL_SHARE,
+)
+from ..verdict import Verdict
 from .advice import advised, at_noise, described, too_high, with_next_level
-from .causes import non_finite, verdict
 from .doubt import Doubt, of_failure, of_pass
-from .fit import Array, checked_ladder, local_orders
-from .roundoff import ON_TREND, ROUNDINGS, Noise
-from .sampling import judge_sampled, unzipped
-from .trend import FITTED, Trend, missed, reached
-from .verdict import Verdict
+from .sampling import judge_sampled, split_stderrs
+from .trend import Trend, missed, reached
 
 __tracebackhide__ = True
 
@@ -36,8 +44,8 @@ def judge(
     also fails an order that is too high. `scale` (the size of the exact solution) and `dtype`
     locate round-off; `floor` is an absolute error that is known to be noise.
     """
-    claim = Claim(order, tolerance(order, tol), strict)
-    return claim.judge(h, *unzipped(errors), Noise.of(dtype, scale, floor))
+    rule = OrderRule(order, tolerance(order, tol), strict)
+    return rule.judge(h, *split_stderrs(errors), Noise.of(dtype, scale, floor))
 
 
 def tolerance(order: float, tol: float | None) -> float:
@@ -47,14 +55,16 @@ def tolerance(order: float, tol: float | None) -> float:
     if not 0 < order < math.inf:
         raise ValueError(f"order must be positive and finite, got {order!r}")
     if tol is None:
-        return min(max(0.1, 0.05 * order), order / 5)
+        return min(max(DEFAULT_TOL, DEFAULT_TOL_SHARE * order), WIDEST_TOL_SHARE * order)
     if not (isinstance(tol, Real) and 0 <= tol < order):
         raise ValueError(f"tol must be at least 0 and below the order {order:g}, got {tol!r}")
     return max(float(tol), 1e-9)  # tol=0 must survive the rounding in the fit
 
 
 @dataclass(frozen=True)
-class Claim:
+class OrderRule:
+    """The rule, for one expected order."""
+
     order: float
     tol: float
     strict: bool
@@ -84,13 +94,13 @@ class Claim:
         """Step 1: set aside the levels that are noise, and judge the rest."""
         last = int(np.max(np.flatnonzero(errors > noise.floor), initial=0)) + 1
         ends = [n for n in range(last + 1) if noise.explains_tail(h, errors, n, self.order)]
-        plain = max(noise.floor[0], ROUNDINGS * noise.eps * (noise.scale or 0))
+        plain = max(noise.floor[0], SOLVE_ROUNDINGS * noise.unit)
         if (end := ends[0]) == 0 and errors[0] <= plain:
             return at_noise(noise, errors, 0)
-        if FITTED <= end < len(h) and noise.out_of_reach(h, errors, end, self.order):
+        if FITTED_LEVELS <= end < len(h) and noise.out_of_reach(h, errors, end, self.order):
             return verdict("sudden-zero", f"The error drops to {errors[end]:.2g} in one step.")
         # Leave out as little as will do. But noise must not bend a settled order into a pass.
-        results = {n: self._trend(h, errors, n) for n in ends if n >= FITTED}
+        results = {n: self._trend(h, errors, n) for n in ends if n >= FITTED_LEVELS}
         for n, result in results.items():
             if result.cause == "lower-order" and not result.doubt:
                 break
@@ -103,12 +113,12 @@ class Claim:
 
     def _trend(self, h: Array, errors: Array, end: int) -> Verdict:
         """Steps 2 to 4, on the levels before `end`."""
-        if not errors[end - FITTED : end].all():
+        if not errors[end - FITTED_LEVELS : end].all():
             return verdict("sudden-zero", "The error is zero on some levels but not on others.")
         t = Trend(h[:end], errors[:end], self.order, self.tol)
         result = described(t, reached(t) or missed(t))
         doubt = of_pass(t) if result.passed else of_failure(t)
-        # Orders that are short must not escape a next level that still looks like the scheme's.
+        # If the orders are short, and so is the first one set aside, that one is not round-off.
         following = local_orders(h, errors)[end - 1 : end]
         if doubt == Doubt.SHORT and any(ON_TREND * t.order < step < t.least for step in following):
             result = described(t, "drifting")

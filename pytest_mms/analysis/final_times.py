@@ -3,14 +3,9 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+from .thresholds import COARSEST_STEP, MISSED_STEPS, OUTPUT_INTERVAL, SHRINKING
+
 Span = tuple[float, float]  # the first time that a run reported, and the last
-
-# Ending a step early or late is no fault. As shares of the longer run:
-COARSEST_STEP = 0.4  # what a step on the coarsest level may be; it shrinks with h
-JITTER = 0.1  # what an output interval may be, which does not
-
-STEPS = 4  # a final time that falls by this many times h has not just missed a step
-SCALING = 0.4  # a fixed number of steps scales the time by h or faster, a missed step by far less
 
 
 def uneven_times(h: Sequence[float], spans: Sequence[Span | None]) -> str | None:
@@ -19,17 +14,17 @@ def uneven_times(h: Sequence[float], spans: Sequence[Span | None]) -> str | None
     if len(runs) < 2:
         return None
     (coarse_h, coarse), (fine_h, fine) = runs[-2:]
-    scaled = _length(fine) < _length(coarse) * (fine_h / coarse_h) ** SCALING
-    falls = coarse[1] - fine[1] > STEPS * coarse_h * max(abs(coarse[1]), 1)
+    scaled = _length(fine) < _length(coarse) * (fine_h / coarse_h) ** SHRINKING
+    falls = coarse[1] - fine[1] > MISSED_STEPS * coarse_h * max(abs(coarse[1]), 1)
     if fine[1] != coarse[1] and (scaled or falls):
         return (
             f"The final time shrinks with h, from {coarse[1]:.3g} to {fine[1]:.3g} on the last "
             "refinement."
         )
     # A steady solver may report its iterations as the time, and need more on every level.
-    fixed = abs(fine[1] - coarse[1]) <= JITTER * _length(fine)
+    fixed = abs(fine[1] - coarse[1]) <= OUTPUT_INTERVAL * _length(fine)
     for (size, early), (_, late) in combinations(runs, 2):
-        share = max(COARSEST_STEP * size / runs[0][0], JITTER)
+        share = max(COARSEST_STEP * size / runs[0][0], OUTPUT_INTERVAL)
         differ = abs(early[1] - late[1]) > share * max(_length(early), _length(late))
         if differ and (fixed or _length(late) < _length(early) or not _length(early)):
             ends = ", ".join(f"{span[1]:.3g}" for _, span in runs)

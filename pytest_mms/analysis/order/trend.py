@@ -1,7 +1,4 @@
-"""Reading the local orders of a ladder that is free of round-off: steps 2 to 4 of the rule.
-
-The sections and their tests come in the order of docs/verdict.md.
-"""
+"""Steps 2 to 4 of the rule: reading the local orders of a ladder that is free of round-off."""
 
 import math
 from functools import cached_property
@@ -9,46 +6,49 @@ from typing import Any
 
 import numpy as np
 
-from .fit import Array, fitted_order, local_orders, order_spread
-
-# Margins, in units of the tolerance.
-WOBBLE = 0.25  # a local order that moves by less than this stands still
-SLIGHT = 0.5  # enough of a shortfall, or of a rise, to begin a drift
-NEAR = 2  # one refinement halves a right scheme's shortfall, and brings this within tolerance
-LEAP = 3  # a single move this large is believed without a second one
-
-# Step 2.
-FITTED = 3  # the fewest levels that show whether a slope holds
-IN_SCATTER = 4  # refinements: more would reach back to levels that are not asymptotic
-
-# Step 3.
-LOSS = 0.5  # orders are lost in halves
-WIDEST_SCATTER = 0.25  # as a share of the order; a wider one could hide the loss of an order
-LEAST_FIT = 0.8  # the share of the order that a ladder still closing in must have reached
-LEAST_REFINEMENT = 1.5  # smaller ratios of h are not trusted to extrapolate any further
-
-# Step 4.
-FLAT = 0.25  # an order below this, or below this share of a claim under 1, is no convergence
-PATIENCE = 3  # the refinements in which a slowly rising order must be on course to arrive
-
+from ..fit import Array, fitted_order, local_orders, order_spread
+from ..thresholds import (
+    FITTED_LEVELS,
+    FLAT,
+    HALVING_SLACK,
+    IRREGULAR_SHARE,
+    JUMP,
+    LEAST_FIT,
+    LEAST_RATIO,
+    NEAR,
+    PATIENCE,
+    SCATTER_REFINEMENTS,
+    SLIGHT,
+    SMALLEST_LOSS,
+    SPARE_ORDERS,
+    STILL,
+    SUPERCONVERGENCE,
+    WIDEST_SCATTER,
+)
 
 # Step 2: fit the finest levels.
 
 
 class Trend:
-    """Levels, coarse to fine, of which the last three have errors above zero."""
+    """The local orders of some levels, coarse to fine, whose last three errors are above zero."""
 
     def __init__(self, h: Array, errors: Array, order: float, tol: float) -> None:
-        self.h, self.errors, self.order, self.tol = h, errors, order, tol
-        self.least, self.most = order - tol, order + tol  # what counts as the expected order
+        self.h = h
+        self.errors = errors
+        self.order = order
+        self.tol = tol
+        # The range that counts as the expected order.
+        self.least, self.most = order - tol, order + tol
+        # The local orders since the last one that a zero or a blow-up has spoilt.
         steps = local_orders(h, errors)
-        broken = ~np.isfinite(steps) | absurd(steps, order, tol)  # by a zero, or a blow-up
+        broken = ~np.isfinite(steps) | absurd(steps, order, tol)
         self.steps = steps[np.max(np.flatnonzero(broken[:-2]), initial=-1) + 1 :]
-        self.last, self.change = float(steps[-1]), float(steps[-1] - steps[-2])
+        self.last = float(steps[-1])
+        self.change = float(steps[-1] - steps[-2])
         self.earlier_change = float(steps[-2] - steps[-3]) if len(self.steps) > 2 else 0.0
         # Where the local order ends up if it is settling. The next error term is smaller by a
         # factor h, so the same share of the way is left after each refinement.
-        ratio = max(math.sqrt(h[-3] / h[-1]), LEAST_REFINEMENT)
+        ratio = max(math.sqrt(h[-3] / h[-1]), LEAST_RATIO)
         self.limit = self.last + self.change / (ratio - 1)
 
     def near(self, step: float) -> bool:
@@ -56,20 +56,21 @@ class Trend:
 
     def spanning(self, halvings: int, least: int = 2) -> int:
         """How many of the finest levels it takes to halve h so many times."""
-        count = int(np.sum(self.h < 0.99 * 2**halvings * self.h[-1])) + 1
+        count = int(np.sum(self.h < HALVING_SLACK * 2**halvings * self.h[-1])) + 1
         return min(max(count, halvings + 1, least), len(self.steps) + 1)
 
     def over(self, count: int) -> float:
+        """The order that is fitted to so many of the finest levels."""
         return fitted_order(self.h[-count:], self.errors[-count:])
 
     @cached_property
     def zigzags(self) -> bool:
-        return turns(self.steps[-IN_SCATTER:], self.tol) > 0
+        return turns(self.steps[-SCATTER_REFINEMENTS:], self.tol) > 0
 
     @cached_property
     def scatters(self) -> bool:
         """Whether the last local orders go up and down, and end in no clear direction."""
-        lowest = self.steps[1 - self.spanning(1, FITTED) :].min()
+        lowest = self.steps[1 - self.spanning(1, FITTED_LEVELS) :].min()
         arrived = self.last >= self.least and self.near(lowest)
         settling = self.earlier_change > self.change > 0
         plunging = max(self.earlier_change, self.change) < -NEAR * self.tol
@@ -77,9 +78,10 @@ class Trend:
 
     @cached_property
     def count(self) -> int:
-        """How many of the finest levels are fitted. In scatter, the coarsest is the last resort."""
-        wide = max(min(self.spanning(IN_SCATTER), len(self.steps)), FITTED + 1)
-        return wide if self.scatters else self.spanning(1, FITTED)
+        """How many of the finest levels are fitted: more if they scatter, but the coarsest level
+        only if there would be fewer than four without it."""
+        wide = max(min(self.spanning(SCATTER_REFINEMENTS), len(self.steps)), FITTED_LEVELS + 1)
+        return wide if self.scatters else self.spanning(1, FITTED_LEVELS)
 
     @cached_property
     def fit(self) -> float:
@@ -89,7 +91,7 @@ class Trend:
 def turns(steps: Array, tol: float) -> int:
     """How often local orders change direction."""
     changes = np.diff(steps[np.isfinite(steps)])
-    return int(np.count_nonzero(np.diff(np.sign(changes[np.abs(changes) > WOBBLE * tol]))))
+    return int(np.count_nonzero(np.diff(np.sign(changes[np.abs(changes) > STILL * tol]))))
 
 
 # Step 3: pass if it reaches the order.
@@ -111,8 +113,8 @@ def reached(t: Trend) -> str | None:
 
 
 def absurd(observed: Any, order: float, tol: float) -> Any:
-    """Beyond superconvergence, which at best doubles the order, with two orders to spare."""
-    return observed > 2 * order + 2 + tol
+    """Whether an order is higher than even superconvergence could make it."""
+    return observed > SUPERCONVERGENCE * order + SPARE_ORDERS + tol
 
 
 def _on_order(t: Trend) -> bool:
@@ -121,37 +123,47 @@ def _on_order(t: Trend) -> bool:
 
 def moves_away(t: Trend) -> bool:
     """A second error is taking over: down if the two add, and ever faster up if they cancel."""
-    believed = t.earlier_change * t.change > 0 or abs(t.change) > LEAP * t.tol
+    believed = t.earlier_change * t.change > 0 or abs(t.change) > JUMP * t.tol
     sinks = t.last < t.order - SLIGHT * t.tol and t.last + t.change < t.least
     soars = t.last > t.most and t.change > max(abs(t.earlier_change), SLIGHT * t.tol)
     return believed and (sinks or soars)
 
 
 def _may_be_the_mesh(t: Trend) -> bool:
-    """It scattered before; or it is too short to show that, and ends only a little high."""
-    high = len(t.steps) <= FITTED and t.steps[-2] < t.most < t.last < t.most + LEAP * t.tol
+    """Whether a drift may be scatter: the orders scattered before, or they are too few to show
+    that and end only a little high."""
+    high = len(t.steps) <= FITTED_LEVELS and t.steps[-2] < t.most < t.last < t.most + JUMP * t.tol
     return high or (t.last <= t.most and turns(t.steps, t.tol) > 1)
 
 
 def _scatters_about_order(t: Trend) -> bool:
     """An irregular mesh scatters about the order; a late loss drops out of the scatter."""
-    step = min(math.log2(t.h[-2] / t.h[-1]), 1)  # scatter moves a slope less over a longer way
-    spread = min(np.ptp(t.steps[-IN_SCATTER:-1]) * step, WIDEST_SCATTER * t.order)
+    # Scatter moves a slope less over a longer range of h, which is counted here in halvings.
+    step = min(math.log2(t.h[-2] / t.h[-1]), 1)
+    spread = min(np.ptp(t.steps[-SCATTER_REFINEMENTS:-1]) * step, WIDEST_SCATTER * t.order)
     slopes = [(t.last, step), *((t.over(t.spanning(k)), k) for k in (1, 2))]
-    inside = all(slope >= t.least - max(spread, t.tol) / way for slope, way in slopes)
+    inside = all(slope >= t.least - max(spread, t.tol) / halvings for slope, halvings in slopes)
     error = order_spread(t.h[-t.count :], t.errors[-t.count :])
-    allowed = len(t.h) // IN_SCATTER * error if t.count > IN_SCATTER else 0
+    # A long ladder may fall short by a standard error for every four levels.
+    allowed = len(t.h) // SCATTER_REFINEMENTS * error if t.count > SCATTER_REFINEMENTS else 0
     reaches = t.fit + min(allowed, t.tol) >= t.least
-    return t.scatters and inside and reaches and t.fit - error > t.order - max(LOSS, NEAR * t.tol)
+    return (
+        t.scatters
+        and inside
+        and reaches
+        and t.fit - error > t.order - max(SMALLEST_LOSS, NEAR * t.tol)
+    )
 
 
 def _closes_in(t: Trend) -> bool:
+    """The orders are a little short, but rise towards a limit that is within tolerance."""
     close = t.near(t.last) and t.last <= t.most and t.fit >= LEAST_FIT * t.order
     return not t.scatters and close and t.change > 0 and t.limit >= t.least
 
 
 def _recovers(t: Trend) -> bool:
-    """After a blow-up a step is absurd, or a coarser level did better. The coarsest may be luck."""
+    """Whether the error is only coming down from a blow-up: a local order is absurd, or a coarser
+    level did better. The coarsest level does not count, since it may be good by luck."""
     leaps = absurd(t.steps[-2:].max(), t.order, t.tol)
     return bool(leaps or t.errors[-1] > t.errors[1 : -t.count].min(initial=np.inf))
 
@@ -160,6 +172,7 @@ def _recovers(t: Trend) -> bool:
 
 
 def missed(t: Trend) -> str:
+    """The cause when the order is not reached: that of the first pattern that shows."""
     patterns = (
         (_mirrors_order, "reversed-levels"),
         (_crosses, "drifting"),
@@ -190,7 +203,7 @@ def _grows(t: Trend) -> bool:
 
 def _scatters_widely(t: Trend) -> bool:
     """The scatter includes the order, and its last value has kept at least half of it."""
-    return bool(t.scatters and t.steps[-3:].max() >= t.least and t.last > t.order / 2)
+    return bool(t.scatters and t.steps[-3:].max() >= t.least and t.last > IRREGULAR_SHARE * t.order)
 
 
 def rises(t: Trend) -> bool:
@@ -199,7 +212,7 @@ def rises(t: Trend) -> bool:
 
 def _still_rises(t: Trend) -> bool:
     """A rise counts unless it levels off far short, or follows a fall and does not lead back."""
-    short = t.earlier_change > t.change and t.last + PATIENCE * t.change < t.order - LOSS
+    short = t.earlier_change > t.change and t.last + PATIENCE * t.change < t.order - SMALLEST_LOSS
     fallen = _once_held(t) or _stands_still(t)
     return rises(t) and not short and (not fallen or t.near(t.limit))
 

@@ -1,9 +1,12 @@
 """Why further levels could still change a verdict: "Doubts" in docs/verdict.md."""
 
-from .trend import FITTED, LOSS, SLIGHT, Trend, moves_away, rises, turns
+from ..thresholds import FITTED_LEVELS, IRREGULAR_SHARE, SLIGHT, SMALLEST_LOSS
+from .trend import Trend, moves_away, rises, turns
 
 
 class Doubt:
+    """The texts of `Verdict.doubt`."""
+
     DRIFT = "the last local order moves away from the expected one"
     SHORT = "the local orders may end up short of the expected one"
     SCATTER = "the local orders scatter"
@@ -15,7 +18,7 @@ class Doubt:
 def of_pass(t: Trend) -> str:
     if not t.scatters and moves_away(t):
         return Doubt.DRIFT
-    # Unlike the limit that may earn a pass, this one trusts close levels to extrapolate.
+    # This is `t.limit` without its caution about close levels, since it can only raise a doubt.
     limit = t.last + t.change / ((t.h[-3] / t.h[-1]) ** 0.5 - 1)
     falls = limit < t.least and t.earlier_change < 0 and not t.zigzags
     heads_there = t.order - SLIGHT * t.tol <= t.limit <= t.most
@@ -24,8 +27,8 @@ def of_pass(t: Trend) -> str:
     if not falls and (settled or (arrived and not t.zigzags)):
         return ""
     # The coarsest level is the least asymptotic, and must not be what lifts the fit.
-    fit = t.over(max(min(t.count, len(t.steps)), FITTED))
-    if falls or fit < t.least - t.scatters * t.tol:
+    fit = t.over(max(min(t.count, len(t.steps)), FITTED_LEVELS))
+    if falls or fit < (t.least - t.tol if t.scatters else t.least):
         return Doubt.SHORT
     return Doubt.SCATTER if t.zigzags else Doubt.UNSETTLED
 
@@ -33,17 +36,17 @@ def of_pass(t: Trend) -> str:
 def of_failure(t: Trend) -> str:
     if rises(t):
         return Doubt.RISE
-    if t.steps[-2:].max() < t.order / 2:  # no mesh is that irregular
+    if t.steps[-2:].max() < IRREGULAR_SHARE * t.order:
         return ""
     if t.zigzags or turns(t.steps, t.tol) > 1:
         return Doubt.SCATTER
-    # Orders that are short by less than schemes lose may have agreed by luck.
-    # So may the first few, unless they are a whole order short.
-    lost = t.last < t.order - LOSS + t.tol
-    clear = len(t.steps) > FITTED or t.last < t.order - 1 + t.tol
+    # Local orders may agree by luck if they are short by less than any defect costs, or if they
+    # are few and short by less than a whole order.
+    lost = t.last < t.order - SMALLEST_LOSS + t.tol
+    clear = len(t.steps) > FITTED_LEVELS or t.last < t.order - 1 + t.tol
     return "" if _settled(t) and lost and clear else Doubt.UNSETTLED
 
 
 def _settled(t: Trend) -> bool:
-    recent = t.steps[-max(3, t.spanning(1) - 1) :]
+    recent = t.steps[-max(FITTED_LEVELS, t.spanning(1) - 1) :]
     return bool(abs(t.change) <= SLIGHT * t.tol and recent.max() - recent.min() <= t.tol)

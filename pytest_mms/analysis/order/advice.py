@@ -5,17 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .causes import UNSETTLED, verdict
-from .fit import Array
-from .norms import NORMS
-from .precision import DOUBLE
-from .roundoff import REACH, Noise
+from ..causes import UNSETTLED, verdict, with_remarks
+from ..fit import Array
+from ..norms import NORMS
+from ..precision import DOUBLE
+from ..roundoff import Noise
+from ..thresholds import FLOOR_REACH, HIGH_ORDER, LIMITED_ORDERS
+from ..verdict import Status, Verdict
 from .trend import Trend
-from .verdict import Status, Verdict
-
-# What a slope limiter leaves of order 2 or 3 at smooth extrema, from the maximum norm up to L2.
-LIMITED = {2: (1.2, 1.85), 3: (1.2, 2.7)}
-HIGH = 5.5  # at such an order, the digits of float32 last for two halvings of h at most
 
 
 def described(t: Trend, cause: str) -> Verdict:
@@ -29,8 +26,9 @@ def described(t: Trend, cause: str) -> Verdict:
 
 
 def with_next_level(result: Verdict, h: Array) -> Verdict:
-    finer = f" Add a finer level, at h = {h[-1] ** 2 / h[-2]:.3g}."
-    return replace(result, message=result.message + finer * (result.cause in UNSETTLED))
+    if result.cause not in UNSETTLED:
+        return result
+    return with_remarks(result, f"Add a finer level, at h = {h[-1] ** 2 / h[-2]:.3g}.")
 
 
 def too_high(result: Verdict, order: float) -> Verdict:
@@ -43,7 +41,7 @@ def at_noise(noise: Noise, errors: Array, end: int, above: Verdict | None = None
 
     `above` is the verdict on the levels before that, if there are enough of them.
     """
-    floored = bool(np.all((errors <= (1 + REACH) * noise.floor)[end:]) and errors[end:].any())
+    floored = bool(np.all((errors <= (1 + FLOOR_REACH) * noise.floor)[end:]) and errors[end:].any())
     what, remedy = "round-off", ""
     if floored:
         what, remedy = "at the floor", "Print more digits, or lower floor=. "
@@ -63,7 +61,7 @@ def at_noise(noise: Noise, errors: Array, end: int, above: Verdict | None = None
     else:
         cause = "round-off-floor" if above.cause == "converging" else above.cause
         message = f"{above.message} The finer levels are {what} and were left out."
-        if above.passed and noise.dtype != DOUBLE and above.order > HIGH:
+        if above.passed and noise.dtype != DOUBLE and above.order > HIGH_ORDER:
             message += " So few digits may not tell this order from the next: confirm in float64."
         result = replace(above, cause=cause, message=message)
     return replace(result, set_aside=len(errors) - end)
@@ -78,7 +76,7 @@ def advised(
         hints += [
             "Errors this small may be round-off: pass scale=, the size of the exact solution."
         ]
-    return replace(result, message=" ".join([result.message, *hints]))
+    return with_remarks(result, *hints)
 
 
 def _of_the_order(result: Verdict, order: float, tol: float, norm: str | None) -> Iterator[str]:
@@ -94,6 +92,6 @@ def _of_the_order(result: Verdict, order: float, tol: float, norm: str | None) -
             "Half an order is what an unscaled norm loses, such as numpy.linalg.norm: divide by "
             "the root of the number of points, or return the point values."
         )
-    low, high = LIMITED.get(round(order), (0, 0))
+    low, high = LIMITED_ORDERS.get(round(order), (0, 0))
     if norm != "L1" and low <= result.order <= high and abs(result.order - 2) > tol:
         yield 'A slope limiter loses this much at extrema: if there is one, use norm="L1".'

@@ -18,7 +18,7 @@ __tracebackhide__ = True
 _notice: ContextVar[Path | None] = ContextVar("notice", default=None)
 
 
-class Abandonable:
+class Cancellable:
     """A job for an executor, inside which `abandoned` can be asked."""
 
     def __init__(self, job: Callable[..., Any]) -> None:
@@ -32,7 +32,7 @@ class Abandonable:
         finally:
             _notice.reset(token)
 
-    def abandon(self, futures: Iterable[Future[Any]]) -> None:
+    def cancel(self, futures: Iterable[Future[Any]]) -> None:
         """Cancel those that have not started, and post the notice for as long as any other runs."""
         running = [future for future in futures if not future.cancel() and not future.done()]
 

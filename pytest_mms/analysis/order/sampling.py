@@ -7,16 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from .causes import verdict
-from .fit import LIKELY, Array, weighted_slope
-from .trend import FITTED, LOSS, WOBBLE, absurd
-from .verdict import Status, Verdict
-
-# In standard errors.
-LOST = 4  # a smaller error may be nothing but sampling noise
-BLAMED = 8  # only larger errors convict: skewed samples understate their standard error
-
-WANTED = 0.05  # the relative standard error at which three levels show an order
+from ..causes import verdict
+from ..fit import Array, weighted_slope
+from ..thresholds import (
+    CLEAR_OF_NOISE,
+    FITTED_LEVELS,
+    IRREGULAR_SHARE,
+    LIKELY,
+    LOST_IN_NOISE,
+    NEAR,
+    SMALLEST_LOSS,
+    STILL,
+    WANTED_STDERR,
+)
+from ..verdict import Status, Verdict
+from .trend import absurd
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Sampled:
     stderr: float
 
 
-def unzipped(errors: Any) -> tuple[Any, Any]:
+def split_stderrs(errors: Any) -> tuple[Any, Any]:
     """The errors and their standard errors, from a list in which some may be a `MonteCarlo`."""
     listed = isinstance(errors, list | tuple) or np.ndim(errors) == 1
     if not (listed and any(hasattr(entry, "stderr") for entry in errors)):
@@ -45,40 +50,46 @@ def judge_sampled(
     up_to: Callable[[int], Verdict],
 ) -> Verdict:
     """Judge a ladder, coarse to fine. `up_to(end)` is the plain rule's verdict on its start."""
-    clear = np.flatnonzero(errors >= LOST * stderrs)
+    clear = np.flatnonzero(errors >= LOST_IN_NOISE * stderrs)
     end = int(np.max(clear, initial=-1)) + 1
     # A blow-up of a few paths has a standard error as large as itself, and must not hide in it.
-    if len(clear) < FITTED or np.any(errors[end:] > errors[clear[-FITTED]]):
+    if len(clear) < FITTED_LEVELS or np.any(errors[end:] > errors[clear[-FITTED_LEVELS]]):
         seen = f"Only {len(clear)} of the {len(h)} levels stand clear of the sampling noise."
         return _more_paths(seen, errors, stderrs)
-    lost = f" The last {len(h) - end} of the levels are lost in sampling noise." * (end < len(h))
-    plain, finest = up_to(end), clear[-FITTED:]
+    lost = ""
+    if end < len(h):
+        lost = f" The last {len(h) - end} of the levels are lost in sampling noise."
+    finest = clear[-FITTED_LEVELS:]
+    plain = up_to(end)
     plain = replace(plain, message=plain.message + lost)
     if not (stderrs[finest].any() and errors[clear].all()):
         return plain
     with np.errstate(all="ignore"):  # a zero is not among the clear levels
         x, y, sigma = np.log(h), np.log(errors), stderrs / errors
-    loss = LOSS * min(order, 1)  # what a pass must rule out
+    loss = SMALLEST_LOSS * min(order, 1)  # what a pass must rule out
     rises = (
         plain.cause == "lower-order" and _ahead(x[finest], y[finest], sigma[finest]) >= order - tol
     )
-    # A standard error that moves the local orders by less than their usual wobble changes nothing.
-    slight = WOBBLE * tol * (x[finest[-2]] - x[finest[-1]])
+    # A standard error that moves the local orders by less than this changes nothing.
+    slight = STILL * tol * (x[finest[-2]] - x[finest[-1]])
     if np.all(sigma[finest] <= slight) and not rises:
         return plain
 
-    firm = plain.status is Status.FAIL and np.all((errors >= BLAMED * stderrs)[-FITTED:])
-    for count in range(FITTED, len(clear) + 1):
+    # Fit as few of the finest levels as will decide it, each weighed by its standard error.
+    firm = plain.status is Status.FAIL and np.all(
+        (errors >= CLEAR_OF_NOISE * stderrs)[-FITTED_LEVELS:]
+    )
+    for count in range(FITTED_LEVELS, len(clear) + 1):
         fitted = clear[-count:]
         fit = weighted_slope(x[fitted], y[fitted], np.maximum(sigma[fitted], slight))
         seen = f"Observed order {fit}, expected {order:g}.{lost}"
         if absurd(fit.least, order, tol):
             return verdict("absurd-order", seen, fit.value, fitted)
-        if fit.value >= order - tol and fit.least > order - max(loss, 2 * tol):
+        if fit.value >= order - tol and fit.least > order - max(loss, NEAR * tol):
             cause = "higher-order" if fit.least > order + tol else "converging"
             return verdict(cause, seen, fit.value, fitted)
-        short = order / 2 if rises else order - max(loss / 2, tol)
-        if count == FITTED and firm and fit.most < short:
+        short = IRREGULAR_SHARE * order if rises else order - max(loss / 2, tol)
+        if count == FITTED_LEVELS and firm and fit.most < short:
             return verdict(plain.cause, seen, fit.value, fitted)
         if fit.value + LIKELY * fit.spread < order - tol:
             break  # coarser levels do not make up for that
@@ -96,7 +107,9 @@ def _ahead(x: Array, y: Array, sigma: Array) -> float:
 
 def _more_paths(seen: str, errors: Array, stderrs: Array) -> Verdict:
     """The standard error falls with the root of the number of paths."""
-    i = max(FITTED - 1, int(np.max(np.flatnonzero(errors >= LOST * stderrs), initial=0)))
+    i = max(
+        FITTED_LEVELS - 1, int(np.max(np.flatnonzero(errors >= LOST_IN_NOISE * stderrs), initial=0))
+    )
     relative = stderrs[i] / errors[i] if errors[i] > stderrs[i] else 1.0
-    factor = 4 ** math.ceil(math.log(max((relative / WANTED) ** 2, 4), 4))
+    factor = 4 ** math.ceil(math.log(max((relative / WANTED_STDERR) ** 2, 4), 4))
     return verdict("sampling-noise", f"{seen} Take more paths: about {factor} times as many.")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from .results.measure import Measurement
+from ..results.measure import Measurement
 
 # A solver holds at least a few working arrays for each one that it returns.
 _BYTES_PER_VALUE = 80
@@ -36,9 +36,9 @@ def free_memory() -> float:
     return min(limits)
 
 
-def obstacle(done: Sequence[Measurement], memory_used: int, budget: float) -> str | None:
+def obstacle(measurements: Sequence[Measurement], memory_used: int, budget: float) -> str | None:
     """Why the next level should not be started, if it should not."""
-    before, last = done[-2:]
+    before, last = measurements[-2:]
     slowing = min(max(last.seconds / max(before.seconds, 1e-9), 2), 32)
     if (seconds := last.seconds * slowing) > budget:
         return f"would take about {seconds:.3g} s, over mms_budget ({budget:g} s)"

@@ -2,22 +2,24 @@
 
 import sys
 import time
+from bdb import BdbQuit
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
-from ..analysis.norms import named_norms
-from ..report.text import table
-from .cancellation import Abandonable
-from .context import current
-from .levels import label
-from .mpi.ranks import Ranks, noted, together
-from .results.measure import ErrorReader, Measurement, Reader
-from .results.reference import Reference, as_problem
-from .settings import Settings
+from ...analysis.norms import named_norms
+from ...report.text import table
+from ..context import current
+from ..levels import Plan, label, planned
+from ..mpi.ranks import Ranks, noted, together
+from ..results.measure import ErrorReader, Measurement, Reader
+from ..results.reference import Reference, as_problem
+from ..settings import Settings
+from . import budget
+from .cancellation import Cancellable
 
 __tracebackhide__ = True
 
@@ -49,8 +51,8 @@ class Job:
             finally:
                 level_index.reset(token)
             measured = self.reader(result, self.problem, self.ranks)
-            measured.seconds = max(self.ranks.each(time.perf_counter() - start))
-        return measured
+            seconds = max(self.ranks.each(time.perf_counter() - start))
+        return replace(measured, seconds=seconds)
 
     def _task(self, level: Any, index: int) -> str:
         """What can be compared between ranks: a level may be this rank's part of a mesh."""
@@ -59,15 +61,11 @@ class Job:
         return f"level {name}{f' with {introspection.numbers}' if introspection else ''}"
 
 
-@dataclass
+@dataclass(frozen=True)
 class Runner:
-    """A ladder in progress: the levels run so far, and their measurements."""
-
     job: Job
     executor: Executor | None
-    levels: list[Any] = field(default_factory=list)
-    done: list[Measurement] = field(default_factory=list)
-    added: int = 0  # the levels beyond those that were planned
+    memory_before: int = field(default_factory=budget.peak_memory)
 
     def __post_init__(self) -> None:
         if not callable(self.job.solver):
@@ -89,26 +87,45 @@ class Runner:
     def ranks(self) -> Ranks:
         return self.job.ranks
 
-    @property
-    def labels(self) -> list[str]:
-        return [label(level, i) for i, level in enumerate(self.levels)]
+    def plan(self, settings: Settings) -> Plan:
+        # Ranks that each decided for themselves would wait for each other in vain.
+        variables = Reference(self.job.problem).variables
+        return planned(settings, variables, adaptive=not self.ranks.unaware)
 
-    def run(self, levels: Sequence[Any], check: Callable[[Measurement], object] = id) -> None:
-        """Add these levels. `check` sees each result at once, so that misuse costs one level."""
-        pending = dict(enumerate(levels, len(self.levels)))
+    def obstacle(self, before: Sequence[Measurement]) -> str | None:
+        """Why the level after these should not be started, if it should not."""
+        if self.ranks.unaware:
+            return None
+        why = budget.obstacle(before, budget.peak_memory() - self.memory_before, current().budget)
+        return next(filter(None, self.ranks.each(why)), None)
+
+    def affords(self, seconds: float) -> bool:
+        return seconds <= current().budget
+
+    def run(
+        self,
+        levels: Sequence[Any],
+        after: Sequence[Measurement] = (),
+        check: Callable[[Measurement], object] = id,
+        optional: str | None = None,
+    ) -> list[Measurement]:
+        """Measure these levels. `check` sees each result at once, so misuse costs one level."""
+        pending = dict(enumerate(levels, len(after)))
         futures: dict[int, Future[Measurement]] = {}
-        progress, index, job = current().progress, len(self.levels), Abandonable(self.job)
+        done, index = list(after), len(after)
+        job = Cancellable(self.job)
         try:
             if self.executor is not None:
                 for index in reversed(pending):  # the finest takes longest, so it starts first
                     futures[index] = self.executor.submit(job, pending[index], index)
             for index, level in pending.items():
-                progress(f" level {label(level, index)} ({index + 1} of {max(pending) + 1})")
+                current().progress(
+                    f" level {label(level, index)} ({index + 1} of {max(pending) + 1})"
+                )
                 measured = futures[index].result() if futures else self.job(level, index)
-                self._check_alike(measured)
+                _check_alike(done[0] if done else measured, measured)
                 check(measured)
-                self.levels.append(level)
-                self.done.append(measured)
+                done.append(replace(measured, level=level, optional=optional))
         except Exception as error:
             if self.executor is not None and _worker_died(error):
                 lost = [
@@ -117,34 +134,45 @@ class Runner:
                 names = " or ".join(label(pending[i], i) for i in sorted({index, *lost}))
                 raise RuntimeError(
                     f"a worker died while running level {names}: the solver may have crashed or "
-                    f"run out of memory. Run without executor= to see more.{self._so_far()}"
+                    f"run out of memory. Run without executor= to see more.{_so_far(done)}"
                 ) from error
-            noted(error, f"pytest-mms: at level {label(pending[index], index)}.{self._so_far()}")
+            noted(error, f"pytest-mms: at level {label(pending[index], index)}.{_so_far(done)}")
             raise
         finally:
-            progress("")
-            job.abandon(futures.values())
+            current().progress("")
+            job.cancel(futures.values())
+        return done[len(after) :]
 
-    def _check_alike(self, measured: Measurement) -> None:
-        first = self.done[0] if self.done else measured
-        names = [
-            {*map(str, m.errors), *m.values, *["h"] * (m.h is not None)} for m in (first, measured)
-        ]
-        if names[0] != names[1]:
-            raise ValueError(
-                f"the solver returned {sorted(names[1])} here but {sorted(names[0])} on the first "
-                "level"
-            )
 
-    def _so_far(self) -> str:
-        lines = []
-        for quantity in self.done[0].errors if self.done else ():
-            rows = [
-                (x, f"{m.errors[quantity]:.2e}")
-                for x, m in zip(self.labels, self.done, strict=True)
-            ]
-            lines += [f"{quantity} so far:", *table([("level", "error"), *rows])]
-        return "".join(f"\n{line}" for line in lines)
+def _check_alike(first: Measurement, measured: Measurement) -> None:
+    def names(m: Measurement) -> list[str]:
+        quantities = [str(quantity) for quantity in m.quantities]
+        return sorted(quantities if m.h is None else [*quantities, "h"])
+
+    if names(measured) != names(first):
+        raise ValueError(
+            f"the solver returned {names(measured)} here but {names(first)} on the first level"
+        )
+
+
+def _so_far(done: Sequence[Measurement]) -> str:
+    lines = []
+    for quantity in done[0].errors if done else ():
+        rows = [(label(m.level, i), f"{m.errors[quantity]:.2e}") for i, m in enumerate(done)]
+        lines += [f"{quantity} so far:", *table([("level", "error"), *rows])]
+    return "".join(f"\n{line}" for line in lines)
+
+
+def reaches_user(error: BaseException) -> bool:
+    """Whether an exception must end the study even on a run that the user did not ask for.
+
+    A solver may refuse such a run in any way, also by `sys.exit` or `pytest.skip`. But Ctrl-C, a
+    timeout, `pytest.exit` and quitting the debugger are meant for the test as a whole.
+    """
+    pytest = sys.modules.get("pytest")
+    if pytest and isinstance(error, pytest.skip.Exception | pytest.exit.Exception):
+        return isinstance(error, pytest.exit.Exception)
+    return isinstance(error, BdbQuit) or not isinstance(error, Exception | SystemExit)
 
 
 def error_runner(solver: Callable[..., Any], problem: Any, settings: Settings) -> Runner:
