@@ -12,6 +12,7 @@ from ..study.results.reference import Reference
 from ..tables import names
 from ..tables.columns import columns_called, error_columns
 from ..tables.digits import rounding
+from ..tables.reader import unread_notes
 from ..tables.table import Table, TableError
 
 _ROUND_DIGITS = 4  # A lone coordinate with no more digits, such as a final time, is exact.
@@ -46,6 +47,10 @@ def solver_result(table: Table, problem: Any, errors: Sequence[str]) -> Any:
     )
     result = PrintedErrors({key: _last(table, name) for key, name in keys.items()})
     result.floors = {key: float(np.ravel(rounding(table, x))[-1]) for key, x in keys.items()}
+    result.notes = tuple(unread_notes(table.unread))
+    others = [x for x in table.columns if x not in chosen and not names.is_familiar(x)]
+    if others and not errors:  # A user who names the errors knows of the other columns.
+        result.notes += (f"not judged: {', '.join(others)}",)
     if h is not None:
         result["h"] = h
     for name in columns_called(table, ("t", "time")):
@@ -98,6 +103,7 @@ def _point_values(table: Table, reference: Reference, h: float | None) -> Soluti
         points,
         weights=table[weights] if weights else None,
         h=h,
+        notes=tuple(unread_notes(table.unread)),
         floors={
             name: _point_floor(
                 gathered(partial(rounding, table), x), reference.exact(name)[0], points, shifts

@@ -59,6 +59,20 @@ def test_time_columns(script, end, cause):
     assert run_study(command([*args, "{level}"]), order=2).verdicts["L2"].cause == cause
 
 
+@pytest.mark.parametrize(
+    ("printing", "note"),
+    [
+        ("print(f'mesh error\\n{n}by{n} {1 / n}\\n\\nn L2\\n{n} {n**-2}')", "not read: line 2: '"),
+        ("print(f'gap {1 / n}\\nL2 error: {n**-2}')", "not read: line 1: 'gap"),
+        ("print(f'gap: {1 / n}\\nL2 error: {n**-2}')", "not judged: gap"),
+        ("print(f'gap {1 / n}\\nx u\\n0 {n**-2}\\n1 {1 + n**-2}')", "not read: line 1: 'gap"),
+    ],
+)
+def test_what_a_program_printed_is_not_skipped_in_silence(script, printing, note):
+    solver = command([*script(f"n = int(sys.argv[1])\n{printing}"), "{level}"])
+    assert note in str(assert_converges(solver, manufacture("u", "x"), order=2))
+
+
 QUADRATURE = """
     n = int(sys.argv[1])
     source, exact = (eval("lambda x: " + line) for line in open("input/data.txt"))
