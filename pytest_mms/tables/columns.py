@@ -39,7 +39,7 @@ def named(table: Table, wanted: str) -> str:
 def is_index(table: Table, name: str) -> bool:
     """Whether the column only numbers the rows."""
     values = table.columns[name]
-    if values.size < 3 or not np.all(np.isfinite(values)):
+    if len(table.lines) < 3 or not np.all(np.isfinite(values)):
         return False
     return values[0] % 1 == 0 and bool(np.all(np.diff(np.sort(values)) == 1))
 
@@ -56,7 +56,9 @@ def rate_columns(table: Table) -> list[str]:
 def is_rate_of(table: Table, rate: str, error: str) -> bool:
     """Whether a column lacks its first value, and then holds the other's ratios or local orders."""
     given, errors = table.columns[rate], table.columns[error]
-    if given.size < 3 or abs(given[0]) > 0 or rate == error or names.is_resolution(error):
+    if len(table.lines) < 3 or abs(given[0]) > 0 or rate == error:
+        return False
+    if names.is_resolution(error) or np.all(errors == errors[0]):
         return False
     with np.errstate(all="ignore"):
         ratios = np.abs(errors[:-1] / errors[1:])
@@ -64,7 +66,7 @@ def is_rate_of(table: Table, rate: str, error: str) -> bool:
         for name in filter(names.is_resolution, table.columns):
             steps = np.abs(np.diff(np.log(table.columns[name])))
             candidates += [dim * np.log(ratios) / steps for dim in (1, 2, 3)]
-    # Rates are printed with two or three digits. Errors near zero must not pass for them.
+    # Rates are printed with two or three digits. With an absolute tolerance, errors would match.
     return any(np.allclose(given[1:], x, rtol=0.04, atol=0) for x in candidates)
 
 
@@ -82,13 +84,8 @@ def error_columns(
         return list(dict.fromkeys(name for x in wanted for name in matching(table, x)))
     for name, column in table.columns.items():
         # A rate has no value on the coarsest level, but the error of a strain rate has one.
-        complete = np.all(np.isfinite(column) & (column != 0))
-        if (
-            names.is_rate(name)
-            and names.mentions_error(name)
-            and len(names.words(name)) > 2
-            and complete
-        ):
+        either = names.is_rate(name) and names.mentions_error(name) and len(names.words(name)) > 2
+        if either and np.all(np.isfinite(column) & (column != 0)):
             raise TableError(
                 f"is {name!r} an error or a rate? Name the error columns with {option}"
             )
@@ -107,9 +104,8 @@ def error_columns(
 def _may_be_error(table: Table, name: str) -> bool:
     if names.is_resolution(name) or names.key(name) in ("t", "time", *names.LEVELS):
         return False
-    if re.search(
-        r"/\s*\(?(?:h|d[tx]|Δ[tx])\s*[\^²³]", name
-    ):  # An error over h^2 is to be constant.
+    # An error that is divided by a power of h is meant to stay constant.
+    if re.search(r"/\s*\(?(?:h|d[tx]|Δ[tx])\s*[\^²³]", name):
         return False
     # |f(x + h) - f(x)| is printed beside |f(x + h) - f(x) - h df| only for comparison.
     remainder = re.escape(name.rstrip("|‖ "))
@@ -117,6 +113,6 @@ def _may_be_error(table: Table, name: str) -> bool:
         return False
     # A label may stand before a level and its error, as in "max error 5 0.03".
     values = table.columns[name]
-    if name != names.stem(name) and values.size > 2 and np.all(values == np.rint(values)):
+    if name != names.stem(name) and len(table.lines) > 2 and np.all(values == np.rint(values)):
         return not np.all(values[1:] > values[:-1])
     return not is_index(table, name)

@@ -7,6 +7,7 @@ import textwrap
 import time
 from pathlib import Path, PureWindowsPath
 
+import numpy as np
 import pytest
 from pytest_mms import CommandError, assert_converges, command, manufacture, run_study
 from schemes import poisson
@@ -84,6 +85,7 @@ QUADRATURE = """
 """
 
 
+@pytest.mark.slow
 def test_templates_and_point_values(script):
     problem = manufacture("k*diff(u, x)", "exp(x)*sin(3*x)", params={"k": 2.5})
     args, inputs = script(QUADRATURE), {"input/data.txt": "{source}\n{exact}"}
@@ -98,6 +100,7 @@ def test_templates_and_point_values(script):
     assert study.findings[0].factor == pytest.approx(2)
 
 
+@pytest.mark.slow
 def test_npz_with_vectors_and_a_field_named_like_a_variable(script):
     problem = manufacture({"a": "diff(T, t)", "b": "div(U)"}, {"T": "x + t", "U": ["x^2"]})
     script("""
@@ -107,6 +110,12 @@ def test_npz_with_vectors_and_a_field_named_like_a_variable(script):
     """)
     solver = command([sys.executable, "solver.py", "{level}"], output="out.npz")
     assert_converges(solver, problem, order={"T": 2, "U": 1})
+
+
+def test_arrays_beside_an_error_do_no_harm(tmp_path):
+    np.savez(tmp_path / "out.npz", error=0.25, mesh=np.zeros((4, 3)), title=["a", "b", "c"])
+    args = [sys.executable, "-S", "-c", "import shutil, sys; shutil.copy(sys.argv[1], 'a.npz')"]
+    assert command([*args, tmp_path / "out.npz"], output="a.npz")(8) == {"error": 0.25}
 
 
 def test_arguments_stay_text_and_inputs_are_found(script):

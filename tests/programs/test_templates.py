@@ -93,6 +93,7 @@ FORTRAN = """\
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["main.f90", "main.f"])
 @pytest.mark.parametrize(
     "problem",

@@ -232,6 +232,7 @@ def test_values_are_not_failed_as_errors_unless_named(check, values, flags):
         "n gap\n8 0.4\n16 0.2\n32 0.1",
         "n gap order\n8 0.400 -\n16 0.390 0.037\n32 0.385 0.019",
         "n,L2,L2_p\n8,0.16,2.0\n16,0.04,2.0\n32,0.01,2.0",
+        "n,L2,H1,degree\n8,0.64,0,2\n16,0.16,1.0,2\n32,0.04,1.0,2\n64,0.01,1.0,2",
         "u 0.16 2.00 0.04 2.00 0.01\nv 0.4 0.00 0.4 0.00 0.4",
         "Residuals: [0.4, 0.2, 0.1]\nRates: [1.0, 1.0]",
     ],
@@ -318,6 +319,7 @@ def test_plot(check, tmp_path):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_as_a_module_on_standard_input():
     args = [sys.executable, "-m", "pytest_mms", "check", "--order", "3"]
     result = subprocess.run(args, input=CLEAN, capture_output=True, text=True, check=False)
