@@ -13,10 +13,11 @@ AXES = {
     "cylindrical": ("r", "theta", "z"),
     "spherical": ("r", "theta", "phi"),
 }
-
-
+_HOOP = {"cylindrical": "theta", "spherical": "phi"}
 # Unless the user binds them, these letters are the angles.
 GREEK = {"θ": "theta", "φ": "phi"}
+
+Derivative = Callable[[sympy.Expr, sympy.Symbol], sympy.Expr]
 
 
 def symbol(name: str) -> sympy.Symbol:
@@ -25,22 +26,20 @@ def symbol(name: str) -> sympy.Symbol:
 
 @dataclass(frozen=True)
 class Calculus:
+    """The operators of one coordinate system, built on a given partial derivative."""
+
     axes: tuple[sympy.Symbol, ...]
     lengths: tuple[sympy.Expr, ...]  # the scale factors: the length of a unit step along an axis
-    derivative: Callable[[sympy.Expr, sympy.Symbol], sympy.Expr]
+    derivative: Derivative
 
     @classmethod
-    def of(
-        cls,
-        coordinates: str,
-        variables: tuple[str, ...],
-        derivative: Callable[[sympy.Expr, sympy.Symbol], sympy.Expr],
-    ) -> "Calculus":
-        one, r, theta = sympy.S.One, symbol("r"), symbol("theta")
+    def of(cls, coordinates: str, variables: tuple[str, ...], derivative: Derivative) -> "Calculus":
+        one = sympy.S.One
         if coordinates == "cartesian":
             axes = tuple(symbol(name) for name in variables if name != "t")
             return cls(axes, (one,) * len(axes), derivative)
         axes = tuple(map(symbol, AXES[coordinates]))
+        r, theta = axes[:2]
         third = r * sympy.sin(theta) if coordinates == "spherical" else one
         return cls(axes, (one, r, third)[: len(axes)], derivative)
 
@@ -94,11 +93,12 @@ class Calculus:
         terms = [self.derivative(a[index], self.axes[j])]
         for slot, i in enumerate(index):
             for k in range(len(self.axes)):
-                if (turn := self._turn(i, k, j)) != 0:
-                    terms.append(turn * a[(*index[:slot], k, *index[slot + 1 :])])
+                connection = self._connection(i, k, j)
+                if connection != 0:
+                    terms.append(connection * a[(*index[:slot], k, *index[slot + 1 :])])
         return sympy.Add(*(term / self.lengths[j] for term in terms))
 
-    def _turn(self, i: int, k: int, j: int) -> sympy.Expr:
+    def _connection(self, i: int, k: int, j: int) -> sympy.Expr:
         """Component i of the derivative of unit vector k along axis j."""
         if i == k or j not in (i, k) or self.lengths[j] == 1:
             return sympy.S.Zero
@@ -117,83 +117,91 @@ class Calculus:
             raise mismatch(operator, f"one component for each axis ({names}; see variables=)", a)
 
 
-_HOOP = {"cylindrical": "theta", "spherical": "phi"}
-
-
-def is_axisymmetric(coordinates: str, variables: tuple[str, ...]) -> bool:
-    return coordinates in _HOOP and _HOOP[coordinates] not in variables
-
-
-def in_plane(a: Tensor) -> Tensor:
-    return a[(slice(2),) * a.ndim] if set(a.shape) == {3} else a
-
-
-def _with_hoop(a: Tensor) -> Tensor:
-    if set(a.shape) != {2}:
-        return a
-    return build((3,) * a.ndim, lambda *index: sympy.S.Zero if 2 in index else a[index])
+def reduced_sizes(coordinates: str, variables: tuple[str, ...]) -> list[int]:
+    """How many components a vector may have instead of the full set, thanks to a symmetry."""
+    sizes = []
+    if coordinates in _HOOP and _HOOP[coordinates] not in variables:
+        sizes.append(2)
+    if coordinates != "cartesian" and set(variables) <= {"r", "t"}:
+        sizes.append(1)
+    return sizes
 
 
 @dataclass(frozen=True)
-class Meridian(Calculus):
-    """Axisymmetry without swirl: vectors have the two components in the meridian plane.
+class ReducedCalculus(Calculus):
+    """For vectors that lie in the meridian plane, or along the radius, and have no other entries.
 
-    The tensors that operators make keep a third row and column, for the hoop direction: without
+    The tensors that operators make keep their rows and columns for the other directions: without
     U_r/r in grad(U), its trace would not be div(U), and no stress would have the right divergence.
     """
 
-    whole: Calculus  # with the hoop direction last
+    whole: Calculus  # with the axes that are left out last
     mirrored: bool  # whether that order is left-handed, as (r, z, theta) is
 
     @classmethod
-    def of(
-        cls,
-        coordinates: str,
-        variables: tuple[str, ...],
-        derivative: Callable[[sympy.Expr, sympy.Symbol], sympy.Expr],
-    ) -> "Meridian":
-        usual = Calculus.of(coordinates, variables, derivative)
-        order = sorted(range(3), key=lambda i: usual.axes[i].name == _HOOP[coordinates])
-        axes, lengths = (tuple(each[i] for i in order) for each in (usual.axes, usual.lengths))
-        whole = Calculus(axes, lengths, derivative)
-        return cls(axes[:2], lengths[:2], derivative, whole, mirrored=axes != usual.axes)
+    def within(cls, usual: Calculus, coordinates: str, size: int) -> "ReducedCalculus":
+        order = [0, 2, 1] if (coordinates, size) == ("cylindrical", 2) else range(len(usual.axes))
+        axes = tuple(usual.axes[i] for i in order)
+        lengths = tuple(usual.lengths[i] for i in order)
+        whole = Calculus(axes, lengths, usual.derivative)
+        return cls(axes[:size], lengths[:size], usual.derivative, whole, axes != usual.axes)
 
     def grad(self, a: Tensor) -> Tensor:
         self._check("grad", a)
-        return self._vectors_in_plane(self.whole.grad(_with_hoop(a)))
+        return self._cut_if_vector(self.whole.grad(self._padded(a)))
 
     def div(self, a: Tensor) -> Tensor:
         self._check("div", a)
-        return self._vectors_in_plane(self.whole.div(_with_hoop(a)))
+        return self._cut_if_vector(self.whole.div(self._padded(a)))
 
     def curl(self, a: Tensor) -> Tensor:
         """A scalar stands for a vector in the hoop direction."""
         self._check("curl", a)
+        if len(self.axes) == 1:
+            raise mismatch("curl", "a vector (rank 1) in two or three dimensions", a)
         if a.ndim:
-            return self._oriented(self.whole.curl(_with_hoop(a))[2, ...])
+            return self._oriented(self.whole.curl(self._padded(a))[2, ...])
         around = build((3,), lambda i: a[()] if i == 2 else sympy.S.Zero)
-        return self._oriented(in_plane(self.whole.curl(around)))
+        return self._oriented(self.cut(self.whole.curl(around)))
 
     def identity(self) -> Tensor:
         return self.whole.identity()
-
-    def alike(self, operands: Sequence[Tensor]) -> list[Tensor]:
-        """Beside a tensor that has hoop components, the others get zeros for theirs."""
-        if any(a.ndim > 1 and set(a.shape) == {3} for a in operands):
-            return [*map(_with_hoop, operands)]
-        return [*operands]
 
     def combine(self, operator: Callable[..., Tensor], *operands: Tensor) -> Tensor:
         if operator is cross:
             return self._oriented(operator(*operands))
         result = operator(*self.alike(operands))
-        return self._vectors_in_plane(result) if (2,) in (a.shape for a in operands) else result
+        if any(a.shape == (len(self.axes),) for a in operands):
+            return self._cut_if_vector(result)
+        return result
 
-    def _vectors_in_plane(self, a: Tensor) -> Tensor:
-        return in_plane(a) if a.ndim == 1 else a
+    def is_whole(self, a: Tensor) -> bool:
+        """Whether it is a tensor with entries for all directions."""
+        return a.ndim > 1 and set(a.shape) == {len(self.whole.axes)}
+
+    def alike(self, operands: Sequence[Tensor]) -> list[Tensor]:
+        """Beside a tensor with entries for all directions, the others get zeros for theirs."""
+        if any(map(self.is_whole, operands)):
+            return [self._padded(a) for a in operands]
+        return list(operands)
+
+    def cut(self, a: Tensor) -> Tensor:
+        """Without the entries for the directions that are left out."""
+        if set(a.shape) != {len(self.whole.axes)}:
+            return a
+        return a[(slice(len(self.axes)),) * a.ndim]
+
+    def _cut_if_vector(self, a: Tensor) -> Tensor:
+        return self.cut(a) if a.ndim == 1 else a
+
+    def _padded(self, a: Tensor) -> Tensor:
+        if set(a.shape) != {len(self.axes)}:
+            return a
+        shape = (len(self.whole.axes),) * a.ndim
+        return build(shape, lambda *index: a[index] if max(index) < len(a) else sympy.S.Zero)
 
     def _oriented(self, a: Tensor) -> Tensor:
         return negate(a) if self.mirrored else a
 
     def _check(self, operator: str, a: Tensor) -> None:
-        super()._check(operator, in_plane(a) if a.ndim > 1 else a)
+        super()._check(operator, self.cut(a) if a.ndim > 1 else a)

@@ -1,4 +1,4 @@
-"""Differentiation that visits each shared subexpression once and never leaves a Dirac delta.
+"""Differentiation that visits each shared subexpression once, and the search for jumps.
 
 `sympy.diff` walks shared subexpressions again each time, and passes over the jumps of a
 `Piecewise` in silence.
@@ -28,14 +28,18 @@ _Function = Callable[[Array, list[np.float64]], Array]
 def _slope(f: sympy.Expr, i: int) -> sympy.Expr:
     """The derivative of a function by its argument i. SymPy is not shown a large argument."""
     hidden = {arg: sympy.Dummy() for arg in f.args if is_large(arg)}
-    slope = (f.func(*(hidden.get(arg, arg) for arg in f.args)) if hidden else f).fdiff(i + 1)
-    return substituted(slope, {name: arg for arg, name in hidden.items()}) if hidden else slope
+    if not hidden:
+        return f.fdiff(i + 1)
+    slope = f.func(*(hidden.get(arg, arg) for arg in f.args)).fdiff(i + 1)
+    return substituted(slope, {name: arg for arg, name in hidden.items()})
 
 
 class Differentiator:
-    def __init__(self, check: Callable[[sympy.Expr, sympy.Symbol], None]) -> None:
-        """`check(f, x)` raises if f jumps in x. It is called only where there are kinks."""
-        self._check = check
+    """Differentiates piece by piece, which is right only where the function is continuous."""
+
+    def __init__(self) -> None:
+        # Each function that may have a kink, with the variable in which it must not jump.
+        self.assumed_continuous: list[tuple[sympy.Expr, sympy.Symbol]] = []
         self._known: dict[tuple[sympy.Expr, sympy.Symbol], sympy.Expr] = {}
         self._kinked = False
         self._sizes = Sizes()
@@ -44,7 +48,7 @@ class Differentiator:
         result = self._d(f, x)
         self._sizes.check(result)
         if self._kinked:
-            self._check(f, x)
+            self.assumed_continuous.append((f, x))
         return result
 
     def _d(self, f: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
@@ -68,12 +72,9 @@ class Differentiator:
             return Add(*(Mul(*args[:i], d, *args[i + 1 :]) for i, d in inner.items()))
         if f.is_Pow:
             base, n = args
-            return Add(
-                *(
-                    f * sympy.log(base) * d if i else n * base ** (n - 1) * d
-                    for i, d in inner.items()
-                )
-            )
+            by_base = n * base ** (n - 1) * inner[0] if 0 in inner else S.Zero
+            by_exponent = f * sympy.log(base) * inner[1] if 1 in inner else S.Zero
+            return by_base + by_exponent
         if isinstance(f, (sympy.re, sympy.im, sympy.conjugate)):
             return f.func(inner[0], evaluate=False)
         if isinstance(f, sympy.arg):
@@ -130,6 +131,8 @@ def _lines(count: int) -> list[list[np.float64]]:
 
 
 def _jump_on_line(switch: _Function, f: _Function, at: list[np.float64]) -> float | None:
+    """Bisect each change of sign of `switch`, and look at f from both sides of it."""
+
     def side(x: Array) -> Array:
         return np.asarray(np.sign(np.real(switch(x, at))) * np.ones_like(x))
 

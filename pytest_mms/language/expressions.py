@@ -12,11 +12,14 @@ from ..kernels.formulas import Formulas
 from .algebra import Tensor
 from .calculus import symbol
 
-# How the names of the hidden parameters of a perturbed problem begin.
+# The prefix of the multipliers, which are the hidden parameters of a perturbed problem.
 HIDDEN = "_mms_"
-NORMAL = "normal_"  # and the name of an axis: a variable of boundary data whose normal is left open
+# The prefix of the variables that are the components of a normal, as in normal_x.
+NORMAL = "normal_"
 # The variables that begin at zero, so that a limit there has one side.
 _ONE_SIDED = {"cartesian": (), "spherical": ("r", "theta")}
+
+Continuity = tuple[tuple[sympy.Expr, sympy.Symbol], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Expressions:
     coordinates: str
     # The libraries that have compiled any Field of the problem; all its Expressions share the set.
     compilers: set[str] = field(default_factory=set)
+    # The entries are right for those parameter values at which none of these functions jumps.
+    assumed_continuous: Continuity = ()
     _parts: dict[str | int, "Expressions"] = field(default_factory=dict)
 
     @cached_property

@@ -14,7 +14,7 @@ MAX_ENTRIES = 10_000
 MAX_DERIVATIVE = 12  # the n of diff(f, x, n)
 MAX_EXPANSIONS = 5000  # uses of the user's operators that one such use leads to
 MAX_SIZE = 200_000  # operands in one scalar, with each shared part counted once
-MAX_DEPTH = 300  # the walks over an expression recurse, and must stay within Python's limit
+MAX_DEPTH = 250  # the walks over an expression recurse, and must stay within Python's limit
 
 
 @contextmanager

@@ -5,11 +5,12 @@ from typing import Any
 
 import sympy
 
+from ..kernels.precision import LOCK
 from .functions import rebuilt
 
 
 def rewritten(expr: sympy.Basic, rule: Callable[[Any, Callable[[Any], Any]], Any]) -> Any:
-    """`expr` with each part replaced by `rule(part, rewrite)`; where that is None, its parts."""
+    """Replace each part by `rule(part, rewrite)`; where that is None, rewrite its arguments."""
     known: dict[sympy.Basic, Any] = {}
 
     def rewrite(node: Any) -> Any:
@@ -25,7 +26,8 @@ def rewritten(expr: sympy.Basic, rule: Callable[[Any, Callable[[Any], Any]], Any
             known[node] = value
         return known[node]
 
-    return rewrite(expr)
+    with LOCK:
+        return rewrite(expr)
 
 
 def _live_pieces(node: sympy.Piecewise, rewrite: Callable[[Any], Any]) -> tuple[Any, ...]:

@@ -24,12 +24,14 @@ from .parameters import flattened
 
 @dataclass(frozen=True)
 class Arguments:
+    """What decides the symbolic work, and the parameter values, which do not."""
+
     statement: Statement
     params: dict[str, complex]
     ranges: dict[str, tuple[float, float]]
 
 
-def state(
+def read_arguments(
     equation: Any,
     solution: Any,
     params: Mapping[str, Any] | None,
@@ -96,7 +98,8 @@ def state(
 
 
 def _definitions(define: Mapping[str, Any] | None) -> dict[str, Any]:
-    definitions, names = {}, set()
+    definitions = {}
+    names = set()
     for key, value in _named("define", define, str).items():
         name, arguments = signature(key)
         if name in names:

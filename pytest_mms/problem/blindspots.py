@@ -18,7 +18,7 @@ _POINTS = 12
 # A term moves the solution by about its share of the equation, and a study notices a third of
 # its finest error. A term of more than a percent is not small, however coarse the study.
 _HIDDEN, SMALL = 3, 0.01
-_ROUND_OFF = 1e-10  # of the terms, what is left of a source in which they cancel
+_ROUND_OFF = 1e-10  # relative to the terms: what is left of a source in which they cancel
 
 
 def generic_points(problem: Problem, box: Box = ()) -> Array:
@@ -34,7 +34,7 @@ def generic_points(problem: Problem, box: Box = ()) -> Array:
 
 
 def testable_terms(problem: Problem) -> list[tuple[int, Term]]:
-    """With their places. The lone term of a constraint, such as div(U), is meant to vanish."""
+    """Each term with its index, but for a constraint such as div(U), which is meant to vanish."""
     introspection = Introspection(problem)
     terms = introspection.terms
     counts = Counter(term.equation for term in terms)
@@ -53,6 +53,7 @@ def vanishing_terms(problem: Problem) -> list[str]:
 
 
 def vanishes(term: Field, kinked: bool) -> bool:
+    """Whether it is zero everywhere, judged by two points unless it has kinks."""
     if kinked:  # it may be zero at the points tried and not elsewhere
         return all(entry == 0 for tensor in term._tensors.values() for entry in tensor.flat)
     for start in (0.3141, 0.7823):
@@ -76,7 +77,8 @@ def term_sizes(problem: Problem, points: Array) -> tuple[list[float], dict[str, 
 
 def shares(problem: Problem, points: Array) -> list[float]:
     """The size of each term, over that of the largest in its equation."""
-    terms, (sizes, largest) = Introspection(problem).terms, term_sizes(problem, points)
+    terms = Introspection(problem).terms
+    sizes, largest = term_sizes(problem, points)
     return [own / largest[term.equation] for term, own in zip(terms, sizes, strict=True)]
 
 
@@ -86,7 +88,7 @@ def size(field: Field, points: Array) -> float:
 
 
 def varies_in_time(field: Field, points: Array, beside: float = 0.0) -> bool:
-    """`beside` is the size of what may have cancelled in it."""
+    """Whether it changes by more than the round-off of itself, or of terms of size `beside`."""
     if "t" not in field.variables:
         return False
     later = points.copy()
@@ -102,7 +104,8 @@ def weaknesses(
 
     `summands` are further terms, each with its share.
     """
-    terms, vanishing = testable_terms(problem), vanishing_terms(problem)
+    terms = testable_terms(problem)
+    vanishing = vanishing_terms(problem)
     yield from _special_values(problem, vanishing)
     own = shares(problem, points)
     for text, share in [*((term.text, own[i]) for i, term in terms), *summands]:
@@ -121,23 +124,26 @@ def weaknesses(
 
 
 def _special_values(problem: Problem, vanishing: Sequence[str]) -> Iterator[str]:
-    """Only the operator's parameters count: the solver never sees how the solution uses its own."""
+    """Notes on parameters of the operator that are 0, 1 or equal to one another."""
     introspection = Introspection(problem)
     terms = introspection.terms
     used = {name for term in terms for name in term.names}
     noted = {name for term in terms if term.text in vanishing for name in term.names}
     groups: dict[complex, list[str]] = {}
     for name, value in introspection.numbers.items():
-        whole, mirrored = split_entry(name)[0], introspection.transposed(name)
+        whole = split_entry(name)[0]
+        mirrored = introspection.transposed(name)
         symmetric = mirrored < name and introspection.numbers.get(mirrored) == value
         if whole in used and not symmetric and (value or whole not in noted):
             groups.setdefault(value, []).append(name)
     for value, names in groups.items():
-        subject = f"the parameter{'s' * (len(names) > 1)} {' and '.join(names)}"
+        several = len(names) > 1
+        subject = f"the {'parameters' if several else 'parameter'} {' and '.join(names)}"
         if value in (0, 1):
-            verb, harm = "are" if names[1:] else "is", "missing" if value else "wrong"
+            verb = "are" if several else "is"
+            harm = "missing" if value else "wrong"
             yield f"{subject} {verb} {value:g}, so a {harm} factor cannot show: avoid 0 and 1"
-        elif names[1:]:
+        elif several:
             yield f"{subject} are equal, so swapping them cannot show: choose different values"
 
 

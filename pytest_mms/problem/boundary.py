@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ..language import algebra
 from ..language.calculus import symbol
@@ -26,10 +27,8 @@ def robin_data(derivation: Derivation, a: Any, b: Any, normal: Any, of: str) -> 
     """a*u + b*grad(u)·normal. With no `normal`, its components are further variables."""
     axes = [x for x in derivation.statement.variables if x != "t"]
     names = tuple(NORMAL + x for x in axes if normal is None)
-    if taken := set(names) & {
-        *derivation.statement.variables,
-        *(p.name for p in derivation.params),
-    }:
+    bound = {*derivation.statement.variables, *(param.name for param in derivation.params)}
+    if taken := bound.intersection(names):
         raise ValueError(f"{min(taken)} is needed for the normal: rename it in the problem")
 
     def entries() -> dict[str, algebra.Tensor]:
@@ -37,9 +36,10 @@ def robin_data(derivation: Derivation, a: Any, b: Any, normal: Any, of: str) -> 
         if normal is not None:
             n = derivation.value(formula(normal)).reshape(-1)
         else:  # a curvilinear frame may have axes that nothing varies along
-            frame = derivation.scope.calculus.axes
+            frame = derivation.axes
             n = algebra.build(
-                (len(frame),), lambda i: symbol(NORMAL + frame[i].name) * int(frame[i].name in axes)
+                (len(frame),),
+                lambda i: symbol(NORMAL + frame[i].name) if frame[i].name in axes else sympy.S.Zero,
             )
         flux = algebra.dot(derivation.gradient(u, n.size), n)
         return {"value": algebra.add([algebra.multiply(alpha, u), algebra.multiply(beta, flux)])}

@@ -37,7 +37,8 @@ def matched(variables: Sequence[str], named: Mapping[str, Any], args: Sequence[A
 
 def with_normal(variables: Sequence[str], named: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords, with `normal=` spread over the variables that are its components."""
-    components, spread = [x for x in variables if x.startswith(NORMAL)], dict(named)
+    components = [x for x in variables if x.startswith(NORMAL)]
+    spread = dict(named)
     if not components or "normal" not in spread or "normal" in variables:
         return spread
     normal = spread.pop("normal")

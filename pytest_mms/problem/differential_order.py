@@ -6,6 +6,7 @@ import sympy
 
 from ..language.derivation import Derivation
 from ..language.functions import parts
+from ..language.limits import symbolic_work
 from .problem import Problem
 
 
@@ -24,11 +25,12 @@ def _deepest(derivation: Derivation) -> int:
         depths[result] = inner if x.name == "t" else inner + 1
         return result
 
-    scope = derivation.new_scope(lambda atom: atom, derivative)
-    for name, _ in derivation.statement.solutions:
-        scope.lookup(name)
-    depths.clear()  # a solution may be written as a derivative, which the solver never takes
-    for equation in derivation.terms.values():
-        for term in equation:
-            term.evaluate(scope)
+    with symbolic_work():
+        scope = derivation.new_scope(derivative)
+        for name, _ in derivation.statement.solutions:
+            scope.lookup(name)
+        depths.clear()  # a solution may be written as a derivative, which the solver never takes
+        for equation in derivation.terms.values():
+            for term in equation:
+                term.evaluate(scope)
     return max(depths.values(), default=0)

@@ -1,4 +1,4 @@
-"""A form that has a meaning here, but seldom the one that its writer had in mind."""
+"""The hint for `dot(U, grad(U))`, which in most textbooks is convection and here is not."""
 
 import sympy
 
@@ -16,8 +16,8 @@ _CONVECTION = (
 
 def hints(derivation: Derivation) -> list[str]:
     def misread(term: WrittenTerm) -> bool:
-        scope = derivation.new_scope(lambda x: x, lambda f, x: _unknown(), kind=_Spy)
-        assert isinstance(scope, _Spy)
+        scope = derivation.new_scope(lambda f, x: _unknown(), _GradientTracker)
+        assert isinstance(scope, _GradientTracker)
         scope.gradients = []
         term.evaluate(scope)
         return scope.misread
@@ -27,7 +27,7 @@ def hints(derivation: Derivation) -> list[str]:
     return [_CONVECTION.format(text) for text in dict.fromkeys(texts)]
 
 
-class _Spy(Scope):
+class _GradientTracker(Scope):
     """Marks each vector's gradient, to know it again behind coefficients, names and arguments."""
 
     gradients: list[Tensor]

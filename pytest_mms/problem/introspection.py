@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..export import code
@@ -45,7 +46,8 @@ class Introspection:
     @property
     def numbers(self) -> Mapping[str, complex]:
         """The parameters that a formula mentions; a vector or tensor by entry, as `K[0, 1]`."""
-        used, values = self.problem._derivation.names, self.problem._values
+        used = self.problem._derivation.names
+        values = self.problem._values
         return {name: value for name, value in values.items() if split_entry(name)[0] in used}
 
     def params_with(self, numbers: Mapping[str, complex]) -> Mapping[str, Any]:
@@ -69,12 +71,13 @@ class Introspection:
 
     @property
     def terms(self) -> list[Term]:
-        derivation, values = self.problem._derivation, [*self.problem._values.values()]
+        derivation = self.problem._derivation
+        values = list(self.problem._values.values())
         return [
             Term(
                 name,
                 term.formula.text,
-                Field(derivation.derive(("term", name, i), {"term": share}.copy), values),
+                Field(derivation.derive(("term", name, i), partial(dict, term=share)), values),
                 reach([term.formula], derivation.definitions),
             )
             for name, terms in derivation.terms.items()

@@ -24,7 +24,8 @@ def flattened(params: Mapping[str, Any]) -> dict[str, complex]:
 
 def changed(values: Mapping[str, complex], changes: Mapping[str, Any]) -> dict[str, complex]:
     """`values` with whole parameters, or parts such as `K[0, 1]`, replaced."""
-    result, params = dict(values), gathered(values)
+    result = dict(values)
+    params = gathered(values)
     for key, value in changes.items():
         name, index = split_entry(key)
         old, new = part(params, key), _array(key, value)

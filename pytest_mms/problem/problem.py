@@ -13,7 +13,7 @@ from ..language.expressions import Expressions
 from ..language.formula import Names, Statement, formula, frozen, kinds
 from ..language.limits import symbolic_work
 from . import boundary, parameters
-from .arguments import state
+from .arguments import read_arguments
 from .field import Field
 
 __tracebackhide__ = True
@@ -40,8 +40,11 @@ def manufacture(
     """
     try:
         with symbolic_work():
-            stated = state(equation, solution, params, define, variables, coordinates)
-        return Problem(Derivation(stated.statement, stated.params), stated.params, stated.ranges)
+            given = read_arguments(equation, solution, params, define, variables, coordinates)
+        problem = Problem(Derivation(given.statement), given.params, given.ranges)
+        if problem._derivation.kinks:  # a solution that is too rough is refused where it is written
+            _ = problem.exact, problem.source
+        return problem
     except ValueError as error:
         raise ValueError(str(error)) from None  # the parser's frames would only be in the way
 
@@ -71,11 +74,11 @@ class Problem:
 
     @cached_property
     def exact(self) -> Field:
-        return Field(self._derivation.exact, [*self._values.values()])
+        return self._field(self._derivation.exact)
 
     @cached_property
     def source(self) -> Field:
-        return Field(self._derivation.source, [*self._values.values()])
+        return self._field(self._derivation.source)
 
     @cached_property
     def initial(self) -> Field:
@@ -86,7 +89,8 @@ class Problem:
     def field(self, expression: Any) -> Field:
         """Any expression of the problem's names, such as "k*grad(T)" or "diff(u, t)"."""
         with symbolic_work():
-            source, derivation = frozen(expression), self._derivation
+            source = frozen(expression)
+        derivation = self._derivation
         name = source if isinstance(source, str) else "value"
         return self._field(
             derivation.derive(source, lambda: {name: derivation.value(formula(source))})
@@ -106,9 +110,11 @@ class Problem:
             of, *others = self._fields
             if others:
                 raise ValueError(f"say which field is meant with of=: {', '.join(self._fields)}")
-        key = frozen(a), frozen(b), None if boundary.varies(normal) else frozen(normal), frozen(of)
-        data = self._field(boundary.robin_data(self._derivation, *key))
-        return data.at(normal=normal) if key[2] is None and normal is not None else data
+        constant = None if boundary.varies(normal) else frozen(normal)
+        data = self._field(
+            boundary.robin_data(self._derivation, frozen(a), frozen(b), constant, frozen(of))
+        )
+        return data.at(normal=normal) if constant is None and normal is not None else data
 
     def with_params(self, /, **values: Any) -> "Problem":
         """A copy with other parameter values. No symbolic work is done again."""
@@ -120,7 +126,7 @@ class Problem:
         ):
             # What was derived for a real parameter need not hold for a complex one.
             statement = dataclasses.replace(derivation.statement, params=kinds(changed))
-            derivation = Derivation(statement, changed)
+            derivation = Derivation(statement)
         return dataclasses.replace(self, _derivation=derivation, _values=changed)
 
     def with_solution(self, solution: Any) -> "Problem":
@@ -165,6 +171,7 @@ class Problem:
 
     def _field(self, expressions: Expressions) -> Field:
         if expressions not in self._made:
+            self._derivation.refuse_jumps(expressions, self._values)
             self._made[expressions] = Field(expressions, [*self._values.values()])
         return self._made[expressions]
 
@@ -177,7 +184,7 @@ class Problem:
         )
         params = gathered(self._values)
         values = ", ".join(f"{name}={value.tolist()!r}" for name, value in params.items())
-        return f"<Problem {equations}{' with ' * bool(values)}{values}>"
+        return f"<Problem {equations} with {values}>" if values else f"<Problem {equations}>"
 
     def _repr_latex_(self) -> str:
         return f"$${export.equations_in_latex(self._derivation)}$$"
@@ -185,5 +192,5 @@ class Problem:
 
 def _restore(statement: Statement, values: dict[str, complex], ranges: Any) -> Problem:
     if statement not in _unpickled:
-        _unpickled[statement] = Derivation(statement, values)
+        _unpickled[statement] = Derivation(statement)
     return Problem(_unpickled[statement], values, ranges)

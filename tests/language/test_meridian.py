@@ -1,4 +1,4 @@
-"""Axisymmetric vectors with two components, against the same flow with three."""
+"""Axisymmetric vectors with two components and radial ones with one, against the full set."""
 
 import numpy as np
 import pytest
@@ -68,7 +68,7 @@ def test_a_whole_problem():
     assert stokes.source["momentum"](0, 3).tolist() == pytest.approx([0, 8])
     assert stokes.source["mass"](2, 3) == 0
     assert stokes.neumann([0, 1], of="U")(2, 3).tolist() == [12, -18]
-    assert stokes._derivation.gradients["U"].shape == (2, 2)
+    assert stokes._derivation.gradients({})["U"].shape == (2, 2)
     picked = stokes.with_solution({"U": solutions.divergence_free("r z")})
     assert picked.source["mass"](2, 3) == pytest.approx(0, abs=1e-14)
 
@@ -95,3 +95,32 @@ def test_a_scalar_problem_has_three_components_unless_it_meets_two():
 def test_two_and_three_components_do_not_mix(text):
     with pytest.raises(ValueError, match="rank mismatch"):
         manufacture(text, ["r", "0", "z"], coordinates="cylindrical")
+
+
+@pytest.mark.parametrize(("system", "dim"), [("polar", 2), ("cylindrical", 2), ("spherical", 3)])
+def test_a_radial_vector_has_one_component(system, dim):
+    """Lame's equation for a pipe or a ball: (lam + 2 mu) (U' + (dim - 1) U/r)'."""
+    solid = manufacture(
+        "div(sigma)",
+        ["r^4"],
+        params={"lam": 3, "mu": 5},
+        define={"sigma": "lam*div(u)*identity() + 2*mu*sym(grad(u))"},
+        coordinates=system,
+    )
+    dilation = (3 + dim) * 8
+    assert solid.source(2).tolist() == [13 * (3 + dim) * 3 * 4]
+    assert solid.field("sigma")(2).tolist() == [[3 * dilation + 10 * 32]]
+    assert solid.field("sigma[1, 1]")(2) == 3 * dilation + 10 * 8
+    assert solid.field("advect(u, u)")(2).tolist() == [16 * 32]
+    assert solid.neumann([-1])(2).tolist() == solid.neumann()(2, normal=[-1]).tolist() == [-32]
+    with pytest.raises(ValueError, match="curl needs"):
+        solid.field("curl(u)")
+
+    scalar = manufacture("div([r]*u)", "r^2*t", coordinates=system)
+    assert scalar.source(2, 3) == (2 + dim) * 12
+    assert manufacture("laplacian(u)", "r^2", coordinates=system).neumann([1])(2) == 4
+
+
+def test_one_component_is_too_few_beside_another_variable():
+    with pytest.raises(ValueError, match="one component for each axis"):
+        manufacture("div(U)", ["r*z"], coordinates="cylindrical")

@@ -21,11 +21,12 @@ _MAX_SHOWN = 2000  # nodes of a solution in a notebook
 
 def write_latex(problem: Exported) -> str:
     derivation = problem.derivation
+    gradients = derivation.gradients(problem.values)
     rows = []
     for name, u in derivation.exact.entries.items():
         rows.append((_symbol(name), u))
-        if name in derivation.gradients:
-            rows.append((rf"\nabla {_symbol(name)}", derivation.gradients[name]))
+        if name in gradients:
+            rows.append((rf"\nabla {_symbol(name)}", gradients[name]))
     rows += [(_source(derivation, name), f) for name, f in problem.source.items()]
     rows += [(_symbol(name), value) for name, value in gathered(problem.values).items()]
     if (size := _size(value for _, value in rows)) > _MAX_SIZE:

@@ -100,7 +100,7 @@ class Unit:
 
         routines = list(group("exact", derivation.exact.entries))
         try:
-            routines += list(group("gradient", derivation.gradients))
+            routines += list(group("gradient", derivation.gradients(self.problem.values)))
         except ValueError as error:  # most programs can do without
             self.remarks.append(f"The gradient is left out: {error}.")
         return [*routines, *group("source", source)]
@@ -113,7 +113,7 @@ class Unit:
     def _labels(self, size: int) -> list[str]:
         """A component is named after the language's axis that it lies along."""
         fixed = self.dialect.axes
-        axes = self.problem.derivation.scope.calculus.axes
+        axes = self.problem.derivation.axes
         present = [axis for axis in axes if axis in self.names]
         spare = (name for name in fixed if name not in self.arguments)  # as for the azimuth
         for along in (axes, present):

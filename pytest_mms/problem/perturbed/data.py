@@ -9,6 +9,7 @@ import sympy
 from ...language import algebra
 from ...language.calculus import symbol
 from ...language.expressions import HIDDEN, Expressions
+from ...language.limits import symbolic_work
 from ...language.walks import substituted
 
 FAR = 1e30  # stands for infinity, which not every language can write or single precision hold
@@ -30,20 +31,21 @@ class DataPerturbation:
             multipliers[_name("gain", k)] = self.factor - 1 if self.entry in (None, name) else 0.0
         for k, x in enumerate(expressions.variables):
             multipliers[_name("shift", k)] = self.shifts.get(x, 0.0)
-            multipliers[_name("from", k)], multipliers[_name("to", k)] = self.window.get(
-                x, (-FAR, FAR)
-            )
+            low, high = self.window.get(x, (-FAR, FAR))
+            multipliers[_name("from", k)] = low
+            multipliers[_name("to", k)] = high
         return multipliers
 
 
 def with_data_multipliers(expressions: Expressions, windowed: bool) -> Expressions:
     """The expressions with the multipliers of a DataPerturbation.
 
-    A window makes a tensor grid no cheaper than
-    scattered points, so it is left out where it is not wanted."""
+    A window makes a tensor grid as costly as scattered points, so it is there only on request.
+    """
     known = _known.setdefault(expressions, {})
     if windowed not in known:
-        known[windowed] = _multiplied(expressions, windowed)
+        with symbolic_work():
+            known[windowed] = _multiplied(expressions, windowed)
     return known[windowed]
 
 

@@ -30,13 +30,12 @@ def outer_parts(derivation: Derivation) -> list[Part]:
     parts: list[Part] = []
     for name, terms in derivation.terms.items():
         for term, share in zip(terms, derivation.shares[name], strict=True):
-            parts.append(whole := Part(f"{HIDDEN}{len(parts)}", "term", term.formula.text, name))
-            for i in range(len(share) if share.ndim == 1 < share.size else 0):
-                parts.append(
-                    whole._replace(
-                        multiplier=f"{whole.multiplier}_{i}", kind="component", component=i
-                    )
-                )
+            whole = f"{HIDDEN}{len(parts)}"
+            text = term.formula.text
+            parts.append(Part(whole, "term", text, name))
+            if share.ndim == 1 and len(share) > 1:
+                for i in range(len(share)):
+                    parts.append(Part(f"{whole}_{i}", "component", text, name, i))
     return parts
 
 
@@ -56,11 +55,12 @@ def weighted_source(derivation: Derivation, parts: list[Part]) -> dict[str, Tens
 def with_inner_multipliers(derivation: Derivation) -> tuple[Statement, list[Part]]:
     """The statement with a multiplier on each parameter and on each summand below the top level.
 
-    Only what the equations use is changed, and the caller must put the solutions out of its reach.
+    Definitions change too, so the caller must replace the solutions by their derived expressions.
     """
     statement = derivation.statement
     terms = [term.formula for each in derivation.terms.values() for term in each]
-    used, writer = reach(terms, derivation.definitions), _Writer()
+    used = reach(terms, derivation.definitions)
+    writer = _Rewriter()
     for name, _ in statement.params:
         if split_entry(name)[0] in used:
             writer.multipliers[name] = writer.add("parameter", name, "")
@@ -73,7 +73,9 @@ def with_inner_multipliers(derivation: Derivation) -> tuple[Statement, list[Part
 
 
 @dataclass
-class _Writer:
+class _Rewriter:
+    """Writes multipliers into the text of formulas, and keeps the list of their parts."""
+
     parts: list[Part] = field(default_factory=list)
     multipliers: dict[str, str] = field(default_factory=dict)  # by scalar parameter
 
@@ -111,11 +113,8 @@ class _Writer:
         elif operands := _summands(node):
             for minus, operand in operands:
                 start, end = _span(parsed, operand)
-                yield (
-                    start,
-                    start,
-                    f"({self.add('summand', minus + parsed.written(operand), place)}*(",
-                )
+                multiplier = self.add("summand", minus + parsed.written(operand), place)
+                yield start, start, f"({multiplier}*("
                 yield from self._edits(parsed, operand, place, multipliers)
                 yield end, end, "))"
         elif isinstance(node, ast.Subscript):  # an index must stay a whole number
@@ -140,7 +139,9 @@ def _summands(node: ast.AST) -> list[tuple[str, ast.expr]]:
     if isinstance(node, ast.List):
         operands = [("", item) for item in node.elts]
     elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
-        operands = [("-" * isinstance(op, ast.Sub), x) for op, x in chain(node, ast.Add, ast.Sub)]
+        operands = [
+            ("-" if isinstance(op, ast.Sub) else "", x) for op, x in chain(node, ast.Add, ast.Sub)
+        ]
     return [
         (minus, x) for minus, x in operands if not (isinstance(x, ast.Constant) and not x.value)
     ]

@@ -1,9 +1,12 @@
 """A problem, perturbed: the one way for other folders to hand a solver other data.
 
-What can be perturbed is a further parameter of the graph, a multiplier, so that turning it derives
-nothing. A graph gets only the kinds of multiplier that are turned, unless the solver
-compiles its Fields:
-then one graph has them all, and is compiled once. Users see multipliers as numbers.
+Whatever can be perturbed gets a multiplier, which is a further parameter of the graph, so that a
+new value derives nothing. A graph has only the kinds of multiplier that are in use, unless the
+solver compiles its Fields: then one graph has them all, and is compiled once. The solver sees
+multipliers as plain numbers.
+
+A perturbation can make a flux jump that was continuous. Such a source would lack a Dirac delta, so
+asking for it raises ValueError, as it does after `with_params`.
 """
 
 import dataclasses
@@ -17,6 +20,7 @@ from ...language.calculus import symbol
 from ...language.derivation import Derivation
 from ...language.expressions import Expressions
 from ...language.formula import formula, frozen, reach
+from ...language.limits import symbolic_work
 from ..field import Field
 from ..introspection import Introspection
 from ..problem import Problem
@@ -29,6 +33,8 @@ EVERYTHING = "*"  # as a key of `Perturbation.data`
 
 @dataclasses.dataclass(frozen=True)
 class Perturbation:
+    """All that differs from the problem itself."""
+
     # By a Part's multiplier: its factor in the operator from which the source is derived.
     weights: Mapping[str, float] = dataclasses.field(default_factory=dict)
     # The values that `params` shows. No Field follows them.
@@ -41,6 +47,7 @@ class Perturbation:
 
 
 def perturbed(problem: Problem, perturbation: Perturbation) -> Problem:
+    """The problem to hand to the solver. It derives nothing until a Field is asked for."""
     return _Perturbed(problem._derivation, problem._values, problem._ranges, perturbation)
 
 
@@ -49,12 +56,16 @@ def truth(problem: Problem) -> Problem:
     if not isinstance(problem, _Perturbed):
         return problem
     perturbation = problem._perturbation
-    late = (
-        {EVERYTHING: DataPerturbation(shifts={"t": perturbation.lateness})}
-        if perturbation.lateness
-        else {}
-    )
-    return perturbed(problem, dataclasses.replace(perturbation, data=late))
+    data = {}
+    if perturbation.lateness:
+        data[EVERYTHING] = DataPerturbation(shifts={"t": perturbation.lateness})
+    return perturbed(problem, dataclasses.replace(perturbation, data=data))
+
+
+def pointwise_source(problem: Problem, weights: Mapping[str, float]) -> Field:
+    """The source with these weights, without any Dirac delta: to be measured, never solved for."""
+    changed = _Perturbed(problem._derivation, problem._values, {}, Perturbation(weights))
+    return changed._bound(changed._graph.source)
 
 
 def asked(problem: Problem) -> frozenset[str]:
@@ -73,7 +84,7 @@ def with_ranges(problem: Problem, ranges: Mapping[str, tuple[float, float]]) -> 
 
 
 class _Graph(NamedTuple):
-    derivation: Derivation | None  # None for the problem's own, which must stay free to be dropped
+    derivation: Derivation | None  # None for the problem's own: `_graphs` must not keep that alive
     source: Expressions
     parts: list[Part]
 
@@ -82,33 +93,39 @@ _graphs: WeakKeyDictionary[Derivation, dict[tuple[bool, Form | None], _Graph]] =
 
 
 def _graph(problem: Problem, inner: bool, form: Form | None) -> _Graph:
-    base = problem._derivation
-    known = _graphs.setdefault(base, {})
+    known = _graphs.setdefault(problem._derivation, {})
     if (inner, form) not in known:
-        outer = [part for part in outer_parts(base) if inner or part.kind == "term"]
-        statement, nested = with_inner_multipliers(base) if inner else (base.statement, [])
-        derivation = None
-        if inner or form:
-            multipliers = {
-                part.multiplier: 1.0 for part in nested
-            } | SolutionPerturbation().multipliers(problem._fields)
-            solution = with_solution_multipliers(Problem(base, problem._values, {}), form)
-            statement = dataclasses.replace(
-                statement,
-                solutions=tuple((name, frozen(u)) for name, u in solution.items()),
-                params=(*statement.params, *((name, True) for name in multipliers)),
-            )
-            derivation = Derivation(statement, {**problem._values, **multipliers})
-        used = derivation or base
-        source = used.expressions(
-            weighted_source(used, outer), *(symbol(p.multiplier) for p in outer)
-        )
-        known[inner, form] = _Graph(derivation, source, outer + nested)
+        known[inner, form] = _new_graph(problem, inner, form)
     return known[inner, form]
+
+
+def _new_graph(problem: Problem, inner: bool, form: Form | None) -> _Graph:
+    base = problem._derivation
+    outer = [part for part in outer_parts(base) if inner or part.kind == "term"]
+    statement, nested = with_inner_multipliers(base) if inner else (base.statement, [])
+    derivation = None
+    if inner or form:
+        multipliers = [part.multiplier for part in nested]
+        multipliers += SolutionPerturbation().multipliers(problem._fields)
+        solution = with_solution_multipliers(Problem(base, problem._values, {}), form)
+        statement = dataclasses.replace(
+            statement,
+            solutions=tuple((name, frozen(u)) for name, u in solution.items()),
+            params=(*statement.params, *((name, True) for name in multipliers)),
+        )
+        derivation = Derivation(statement)
+    used = derivation or base
+    weights = tuple(symbol(part.multiplier) for part in outer)
+    with symbolic_work():
+        entries = weighted_source(used, outer)
+    source = used.expressions(entries, used.source.assumed_continuous, params=weights)
+    return _Graph(derivation, source, outer + nested)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class _Perturbed(Problem):
+    """A Problem to the solver, which keeps a record of what the solver takes from it."""
+
     _perturbation: Perturbation
     _asked: set[str] = dataclasses.field(default_factory=set)
 
@@ -123,6 +140,7 @@ class _Perturbed(Problem):
 
     @cached_property
     def source(self) -> Field:
+        self._inner._derivation.refuse_jumps(self._graph.source, self._multipliers)
         return self._handed("source", self._bound(self._graph.source))
 
     @cached_property
@@ -138,9 +156,11 @@ class _Perturbed(Problem):
     def robin(self, a: Any, b: Any, normal: Any = None, of: str | None = None) -> Field:
         data = self._inner.robin(a, b, normal, of)
         constant = data._expressions.variables == self.variables
-        given = [_listed(frozen(normal)) if constant else "normals", *[f"of={of!r}"] * bool(of)]
+        given = _listed(frozen(normal)) if constant else "normals"
+        if of:
+            given += f", of={of!r}"
         head = "neumann(" if (a, b) == (0, 1) else f"robin({a}, {b}, "
-        return self._handed(f"{head}{', '.join(given)})", data)
+        return self._handed(f"{head}{given})", data)
 
     def _exported(self) -> code.Exported:
         return dataclasses.replace(self._inner._exported(), source=self.source._tensors)
@@ -161,16 +181,18 @@ class _Perturbed(Problem):
         if self._compiled:
             return _graph(self, True, Form(steady=True, incremented=True))
         terms = {part.multiplier for part in parts(self, inner=False)}
-        return _graph(
-            self, not terms.issuperset(self._perturbation.weights), self._perturbation.solution.form
-        )
+        inner = not terms.issuperset(self._perturbation.weights)
+        return _graph(self, inner, self._perturbation.solution.form)
 
     @cached_property
     def _multipliers(self) -> dict[str, complex]:
-        weights = {part.multiplier: 1.0 for part in self._graph.parts} | dict(
-            self._perturbation.weights
-        )
-        return {**self._values, **weights, **self._perturbation.solution.multipliers(self._fields)}
+        """The value of every parameter of the graph, the problem's own included."""
+        return {
+            **self._values,
+            **{part.multiplier: 1.0 for part in self._graph.parts},
+            **self._perturbation.weights,
+            **self._perturbation.solution.multipliers(self._fields),
+        }
 
     @cached_property
     def _inner(self) -> Problem:
@@ -184,12 +206,14 @@ class _Perturbed(Problem):
         return Field(expressions, [self._multipliers[param.name] for param in expressions.params])
 
     def _handed(self, name: str, data: Field) -> Field:
+        """Note that the solver has asked for these data, and perturb them."""
         self._asked.add(name)
-        changes = self._perturbation.data
-        if not (change := changes.get(name) or changes.get(EVERYTHING)) and not self._compiled:
+        change = self._perturbation.data.get(name) or self._perturbation.data.get(EVERYTHING)
+        if change is None and not self._compiled:
             return data
         if (name, data) not in self._made:
-            plain, change = data._expressions, change or DataPerturbation()
+            change = change or DataPerturbation()
+            plain = data._expressions
             windowed = plain is self._inner.exact._expressions
             values = [*data._values, *change.multipliers(plain).values()]
             self._made[name, data] = Field(
@@ -199,6 +223,8 @@ class _Perturbed(Problem):
 
 
 class _Watched(Mapping[str, Any]):
+    """Parameters that note which of them are read."""
+
     def __init__(self, params: Mapping[str, Any], asked: set[str]) -> None:
         self._params, self._asked = params, asked
 

@@ -40,11 +40,9 @@ class SolutionPerturbation:
 
     @property
     def form(self) -> Form | None:
-        return (
-            None
-            if self == SolutionPerturbation()
-            else Form(self.moment is not None, bool(self.increments))
-        )
+        if self == SolutionPerturbation():
+            return None
+        return Form(steady=self.moment is not None, incremented=bool(self.increments))
 
     def multipliers(self, fields: tuple[str, ...]) -> dict[str, float]:
         pace = {_PACE: float(self.moment is None), _MOMENT: self.moment or 0.0}
@@ -54,10 +52,11 @@ class SolutionPerturbation:
 
 def with_solution_multipliers(problem: Problem, form: Form | None) -> dict[str, Tensor]:
     """The solution, with the multipliers of a SolutionPerturbation."""
-    solution, t = dict(problem._derivation.exact.entries), symbol("t")
+    solution = dict(problem._derivation.exact.entries)
     if form is None:
         return solution
     shapes = _shapes(problem) if form.incremented else {}
+    t = symbol("t")
     clock = {t: symbol(_PACE) * t + symbol(_MOMENT)} if "t" in problem.variables else {}
 
     def entry(u: sympy.Expr) -> sympy.Expr:
@@ -72,7 +71,7 @@ def with_solution_multipliers(problem: Problem, form: Form | None) -> dict[str, 
 
 
 def increments(problem: Problem, points: Array) -> dict[str, float]:
-    """Those that make a clearly different solution, for one that lives around these points."""
+    """The increments that make the solution clearly different around these points."""
     return {
         name: _INCREMENT
         * _size(problem.exact[name](*points))
@@ -82,7 +81,7 @@ def increments(problem: Problem, points: Array) -> dict[str, float]:
 
 
 def _shapes(problem: Problem) -> dict[str, Tensor]:
-    """t u^3, which keeps the initial data, periodicity, and boundary data that are zero.
+    """The w of each field: t u^3, which keeps initial data, periodicity and zero boundary data.
 
     A solver may count on a field having no divergence. Such a field gets a curl of the same sort,
     and the pressure beside it, whose mean may be counted on too, is only scaled.
@@ -96,16 +95,15 @@ def _shapes(problem: Problem) -> dict[str, Tensor]:
 
 def _curl(problem: Problem, name: str) -> Tensor | None:
     """An increment without divergence, if the field has none."""
-    u, kinked = problem._derivation.exact.entries[name], bool(problem._derivation.kinks)
-    if u.shape != (len(problem._derivation.scope.calculus.axes),) or len(u) < 2:
+    u = problem._derivation.exact.entries[name]
+    if u.shape != (len(problem._derivation.axes),) or len(u) < 2:
         return None
-    if not vanishes(problem.field(f"div({name})"), kinked):
+    if not vanishes(problem.field(f"div({name})"), bool(problem._derivation.kinks)):
         return None
     if len(u) == 2 and problem._derivation.statement.coordinates not in ("cartesian", "polar"):
         return u  # in the meridian plane a scalar is no stream function
-    return problem._derivation.value(
-        formula(f"curl(dot({name}, {name}){f'*{name}' * (len(u) == 3)})")
-    )
+    potential = f"dot({name}, {name})" if len(u) == 2 else f"dot({name}, {name})*{name}"
+    return problem._derivation.value(formula(f"curl({potential})"))
 
 
 def _increment(name: str) -> str:

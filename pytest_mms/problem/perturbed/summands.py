@@ -9,7 +9,7 @@ from ..blindspots import SMALL, term_sizes
 from ..introspection import Introspection
 from ..problem import Problem
 from .parts import with_inner_multipliers
-from .perturbation import Perturbation, parts, perturbed
+from .perturbation import parts, pointwise_source
 
 _STEP = 0.25  # any will do where the source is linear in a multiplier
 _ROUND_OFF = 1e-13  # of the largest term; a summand with no more effect than this has none
@@ -18,24 +18,25 @@ _ROUND_OFF = 1e-13  # of the largest term; a summand with no more effect than th
 class Summand(NamedTuple):
     multiplier: str
     text: str
-    share: float  # its effect, over the largest term of the equation in which that is most
+    share: float  # its largest effect on an equation, relative to that equation's largest term
     names: set[str]
 
 
 def small_summands(problem: Problem, points: Array) -> list[Summand]:
-    """Only a small one can hide in a term whose errors the study would catch."""
+    """A study may catch errors in a term, and still miss those in a small summand of it."""
     introspection = Introspection(problem)
     if not any(part.kind == "summand" for part in with_inner_multipliers(problem._derivation)[1]):
         return []
     _, largest = term_sizes(problem, points)
 
     def source(weights: dict[str, float]) -> dict[str, Array]:
-        field = perturbed(problem, Perturbation(weights)).source
+        field = pointwise_source(problem, weights)
         values = field(*points)
         return values if isinstance(values, dict) else dict.fromkeys(field, values)
 
     summands = [part for part in parts(problem, inner=True) if part.kind == "summand"]
-    found, plain = [], source({part.multiplier: 1.0 for part in summands})
+    found = []
+    plain = source({part.multiplier: 1.0 for part in summands})
     for part in summands:
         up = source({part.multiplier: 1 + _STEP})
         effect = max(np.linalg.norm(up[e] - plain[e]) / largest[e] for e in largest)
