@@ -28,6 +28,7 @@ def _nearest(name: str, choices: list[str]) -> str | None:
         matcher = SequenceMatcher(None, short, long)
         shared = sum(block.size for block in matcher.get_matching_blocks())
         slip = shared >= max(len(long) - 1, 1)
-        if slip or matcher.ratio() >= _ALIKE or (len(short) >= _STEM and long.startswith(short)):
+        abbreviation = len(short) >= _STEM and long.startswith(short)
+        if slip or abbreviation or matcher.ratio() >= _ALIKE:
             near[choice] = matcher.ratio()
     return max(near, key=near.__getitem__, default=None)

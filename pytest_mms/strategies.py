@@ -18,11 +18,29 @@ _STEPS = 200
 
 
 def problems(problem: Problem, /, **ranges: Any) -> "st.SearchStrategy[Problem]":
-    """Copies of `problem` with parameters drawn from `(low, high)` pairs or strategies.
+    """A strategy for copies of a problem with other parameter values.
 
-    With no ranges, those that the catalog or a solution builder knows are used. With any, only
-    the parameters named are drawn. For a vector or tensor, `low` and `high` are numbers or arrays,
-    and a symmetric matrix stays symmetric. All copies share one derivation.
+    All copies share one derivation. A symmetric matrix stays symmetric.
+
+    Parameters
+    ----------
+    problem : Problem
+        The one to copy. Draws shrink towards its own values.
+    **ranges : (low, high) or SearchStrategy
+        The parameters to draw. For a vector or tensor, the ends are numbers or arrays. With no
+        ranges, those that the catalog or a solution builder knows are used.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> from pytest_mms import catalog
+    >>> strategy = problems(catalog.poisson(), k=(1, 9))
+    >>> find(strategy, lambda problem: problem.params["k"] >= 5).params["k"]
+    5.0
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"problems() needs a Problem from manufacture(), got {problem!r}")

@@ -289,9 +289,15 @@ def test_the_whole_catalog_is_checked():
     assert sorted(CASES) == catalog.__all__
 
 
-@pytest.mark.parametrize(
-    ("name", "options"), [(name, o) for name, cases in CASES.items() for o in cases], ids=str
-)
+def source_cases():
+    """The default run has each entry in its lowest dimension, with all its options on."""
+    for name, cases in CASES.items():
+        quick = [options for options in cases if options.get("dim") == cases[0].get("dim")][-1]
+        for options in cases:
+            yield pytest.param(name, options, marks=[] if options is quick else [pytest.mark.slow])
+
+
+@pytest.mark.parametrize(("name", "options"), list(source_cases()), ids=str)
 def test_source(name, options):
     problem = getattr(catalog, name)(**options)
     point = [0.31, 0.77, 0.52, 0.13][: len(problem.variables)]
@@ -308,6 +314,7 @@ def test_source(name, options):
     assert all(part in note for part, note in zip(weak, notes, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BALANCED)
 def test_every_parameter_counts(name):
     problem = getattr(catalog, name)(2)
@@ -320,7 +327,7 @@ def test_every_parameter_counts(name):
         assert max(changes) > 1e-4, param
 
 
-@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("make", "positive"),
     [
@@ -336,6 +343,7 @@ def test_draws_stay_where_the_model_holds(make, positive, dim):
         assert field(*random.uniform(0, 1, (dim, 500))).min() > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [catalog.euler, catalog.compressible_navier_stokes])
 @pytest.mark.parametrize("radius", [0.6, 0])
 def test_axisymmetric_against_three_dimensions(make, radius):

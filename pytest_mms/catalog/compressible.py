@@ -10,19 +10,80 @@ from .recipe import Ranges, axes, generic, rate
 def euler(
     dim: int = 2, *, transient: bool = False, axisymmetric: bool = False, **params: complex
 ) -> Problem:
-    """Mass, momentum and energy of an ideal gas, in the fields rho, U and p."""
+    """Mass, momentum and energy of an ideal gas, in the fields rho, U and p.
+
+    Parameters
+    ----------
+    dim : {1, 2, 3}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    axisymmetric : bool
+        Whether to use cylindrical coordinates r and z. U then has the components r, theta, z.
+    **params : number
+        Values for Gamma, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> euler(axisymmetric=True).variables
+    ('r', 'z')
+    """
     return _gas(dim, transient, axisymmetric, params, viscous=False)
 
 
 def compressible_navier_stokes(
     dim: int = 2, *, transient: bool = False, axisymmetric: bool = False, **params: complex
 ) -> Problem:
-    """`euler` with the viscosity mu, under Stokes' hypothesis, and the conductivity k."""
+    """`euler` with the viscosity mu, under Stokes' hypothesis, and the conductivity k.
+
+    Parameters
+    ----------
+    dim : {1, 2, 3}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    axisymmetric : bool
+        Whether to use cylindrical coordinates r and z. U then has the components r, theta, z.
+    **params : number
+        Values for Gamma, R, mu, k, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> compressible_navier_stokes(1).source.keys()
+    ('mass', 'momentum', 'energy')
+    """
     return _gas(dim, transient, axisymmetric, params, viscous=True)
 
 
 def ideal_mhd(dim: int = 2, *, transient: bool = True, **params: complex) -> Problem:
-    """`euler` with a magnetic field B, free of divergence, in units that make mu_0 = 1."""
+    """`euler` with a magnetic field B, free of divergence, in units that make mu_0 = 1.
+
+    Parameters
+    ----------
+    dim : {2, 3}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    **params : number
+        Values for Gamma, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> ideal_mhd().exact.keys()
+    ('rho', 'U', 'p', 'B')
+    """
     variables = axes(dim, transient, 2)
     equations = {
         "mass": rate("rho", transient) + "div(rho*U)",
@@ -44,7 +105,26 @@ def ideal_mhd(dim: int = 2, *, transient: bool = True, **params: complex) -> Pro
 
 
 def shallow_water(dim: int = 1, *, transient: bool = True, **params: complex) -> Problem:
-    """Mass and momentum over a flat bottom, in the depth h and the velocity U."""
+    """Shallow water over a flat bottom: mass and momentum, in the depth h and the velocity U.
+
+    Parameters
+    ----------
+    dim : {1, 2}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    **params : number
+        Values for g, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> shallow_water(g=9.81).source.keys()
+    ('mass', 'momentum')
+    """
     if dim == 3:
         raise ValueError("shallow water has one or two dimensions, got dim=3")
     variables = axes(dim, transient)
@@ -78,18 +158,18 @@ def _gas(
         return generic(equations, solution, variables, ranges, params, define)
     if dim != 2:
         raise ValueError(f"an axisymmetric problem has the two dimensions r and z, got dim={dim}")
+    variables = "r z t" if transient else "r z"
 
     def even(name: str, low: float, high: float) -> str:
         """Even in r, as a smooth field must be across the axis."""
         ranges.update(
             {f"{name}_0": (low, high), f"{name}_amp": (0.3, 0.9), f"{name}_ph": (0.2, 1.2)}
         )
-        ranges.update({f"{name}_k{x}": (1.3, 3) for x in "rz" + "t" * transient})
-        phase = f"{name}_kz*z{f' + {name}_kt*t' * transient} + {name}_ph"
+        ranges.update({f"{name}_k{x}": (1.3, 3) for x in variables.split()})
+        drift = f" + {name}_kt*t" if transient else ""
+        phase = f"{name}_kz*z{drift} + {name}_ph"
         return f"{name}_0 + {name}_amp*cos({name}_kr*r)*sin({phase})"
 
     flow = [f"r*({even('U0', 0.3, 0.9)})", "0", even("U2", 0.3, 0.9)]
     fields = {"rho": even("rho", 2, 3), "U": flow, "p": even("p", 2, 3)}
-    return generic(
-        equations, fields, "r z" + " t" * transient, ranges, params, define, "cylindrical"
-    )
+    return generic(equations, fields, variables, ranges, params, define, "cylindrical")

@@ -11,7 +11,26 @@ _SA_CONSTANTS |= {"c_w2": 0.3, "c_w3": 2.0, "c_v1": 7.1}
 
 
 def burgers(dim: int = 1, *, transient: bool = True, **params: complex) -> Problem:
-    """u_t + u u_x - nu u_xx; in two and three dimensions, for the vector U."""
+    """Burgers' equation: u_t + u u_x - nu u_xx; in two and three dimensions, for the vector U.
+
+    Parameters
+    ----------
+    dim : {1, 2, 3}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    **params : number
+        Values for nu, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> burgers().terms
+    ('diff(u, t)', 'u*diff(u, x)', '-nu*laplacian(u)')
+    """
     variables = axes(dim, transient)
     u, advection = ("u", "u*diff(u, x)") if dim == 1 else ("U", "dot(grad(U), U)")
     equation = f"{rate(u, transient)}{advection} - nu*laplacian({u})"
@@ -20,14 +39,52 @@ def burgers(dim: int = 1, *, transient: bool = True, **params: complex) -> Probl
 
 
 def stokes(dim: int = 2, *, transient: bool = False, **params: complex) -> Problem:
-    """U_t - nu laplacian(U) + grad p, with div U = 0."""
+    """Stokes flow: U_t - nu laplacian(U) + grad p, with div U = 0.
+
+    Parameters
+    ----------
+    dim : {2, 3}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    **params : number
+        Values for nu, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> stokes().source["mass"].expr
+    0
+    """
     return _incompressible(rate("U", transient), axes(dim, transient, 2), params)
 
 
 def incompressible_navier_stokes(
     dim: int = 2, *, transient: bool = False, **params: complex
 ) -> Problem:
-    """U_t + U·grad U - nu laplacian(U) + grad p, with div U = 0."""
+    """Navier-Stokes flow: U_t + U·grad U - nu laplacian(U) + grad p, with div U = 0.
+
+    Parameters
+    ----------
+    dim : {2, 3}
+        The number of space variables.
+    transient : bool
+        Whether the solution depends on t, and the equations have their time derivatives.
+    **params : number
+        Values for nu, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> incompressible_navier_stokes(3).exact.keys()
+    ('U', 'p')
+    """
     inertia = rate("U", transient) + "dot(grad(U), U) + "
     return _incompressible(inertia, axes(dim, transient, 2), params)
 
@@ -37,6 +94,22 @@ def spalart_allmaras(dim: int = 2, **params: complex) -> Problem:
 
     The model has its standard constants, and neither trip terms nor f_t2. The flow is a perturbed
     shear in which no limiter of S_sa or of r_sa acts, so that all their variants agree.
+
+    Parameters
+    ----------
+    dim : {2, 3}
+        The number of space variables.
+    **params : number
+        Values for nu, d_0, the model's constants such as c_b1, or for the solution's coefficients.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> spalart_allmaras().exact.keys()
+    ('U', 'p', 'nu_sa')
     """
     variables = axes(dim, least=2)
     equations = {

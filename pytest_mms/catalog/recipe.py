@@ -12,12 +12,15 @@ Ranges = dict[str, tuple[float, float]]
 
 
 def axes(dim: int, transient: bool = False, least: int = 1) -> str:
+    """The variables of a problem in that many dimensions."""
     if dim not in range(least, 4):
         raise ValueError(f"dim must be from {least} to 3, got {dim!r}")
-    return " ".join("xyz"[:dim] + "t" * transient)
+    space = " ".join("xyz"[:dim])
+    return f"{space} t" if transient else space
 
 
 def rate(quantity: str, transient: bool) -> str:
+    """The time derivative that begins a transient equation."""
     return f"diff({quantity}, t) + " if transient else ""
 
 

@@ -1,1 +1,1 @@
-"""Text to SymPy tensors: syntax, scope, algebra, calculus, statement and derivation."""
+"""Text to SymPy tensors: syntax, formulas, scope, algebra, calculus and derivation."""

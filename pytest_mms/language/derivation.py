@@ -131,21 +131,26 @@ class Derivation:
             assumed_continuous,
         )
 
-    def refuse_jumps(self, derived: Expressions, values: Mapping[str, complex]) -> None:
-        """Raise if, at these parameter values, what was derived would lack a Dirac delta."""
+    def jump(self, derived: Expressions, values: Mapping[str, complex]) -> str | None:
+        """A place, such as "x = 0.4", where `derived` lacks a Dirac delta at these values."""
         for f, x in derived.assumed_continuous:
             mentioned = set(parts(f))
             own = {param: values[param.name] for param in self.params if param in mentioned}
             place = self._once((find_jump, f, x, *own.values()), partial(find_jump, f, x, own))
             if place is not None:
-                raise ValueError(
-                    f"the solution is too rough for the operator: "
-                    f"{' or '.join(self.kinks) or 'a kink'} leaves a Dirac delta at {x} = "
-                    f"{place:.6g}{', with these parameter values' if own else ''}. Choose a "
-                    "smoother solution. If two materials meet there, give each material a smooth "
-                    'field and an equation of its own, as in {"u1": ..., "u2": ...}, and take the '
-                    'jumps at the interface from field("u2 - u1") and the like'
-                )
+                return f"{x} = {place:.6g}"
+        return None
+
+    def refuse_jumps(self, derived: Expressions, values: Mapping[str, complex]) -> None:
+        if place := self.jump(derived, values):
+            cause = " or ".join(self.kinks) or "a kink"
+            raise ValueError(
+                f"the solution is too rough for the operator: {cause} leaves a Dirac delta at "
+                f"{place}. Choose a smoother solution, or parameter values that close the jump. "
+                "If two materials meet there, give each material a smooth field and an equation "
+                'of its own, as in {"u1": ..., "u2": ...}, and take the jumps at the interface '
+                'from field("u2 - u1") and the like'
+            )
 
     def new_scope(self, derivative: Derivative, kind: type[Scope] = Scope) -> Scope:
         """A scope of the problem's names, with another partial derivative than the true one."""

@@ -86,7 +86,6 @@ def parse(text: str) -> Parsed:
         raise _syntax_error(text, position, "is an operator or an operand missing?") from None
     except (RecursionError, MemoryError):
         raise _too_deep() from None
-    _check_nesting(tree)
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
             node.id = names[int(node.id[1:])]
@@ -133,17 +132,6 @@ def chain(node: ast.expr, *kinds: type[ast.operator]) -> list[tuple[ast.operator
         links.append((node.op, node.right))
         node = node.left
     return [(None, node), *reversed(links)]
-
-
-def _check_nesting(tree: ast.expr) -> None:
-    pending: list[tuple[ast.AST, int]] = [(tree, 0)]
-    while pending:
-        node, depth = pending.pop()
-        if depth > 2 * MAX_NESTING:
-            raise _too_deep()
-        for child in ast.iter_child_nodes(node):
-            continues = isinstance(node, ast.BinOp) and child is node.left
-            pending.append((child, depth if continues else depth + 1))
 
 
 def _too_deep() -> ValueError:

@@ -19,10 +19,10 @@ from ..language.syntax import canonical
 
 _MAX_COEFFICIENTS = 2000
 # With `modes`, the wave numbers of each variable are 1.35 times those of the one before. Draws move
-# them by 5%, which keeps them apart. The default ladders do not resolve more than four modes.
+# them by 5%, which keeps them apart.
 _FIRST_WAVE_NUMBER = 1.1
 _WAVE_NUMBER_RATIO = 1.35
-_MAX_MODES = 4
+_MAX_MODES = 4  # more would need finer levels than the default ladders were checked for
 _MAX_VARIABLES = 6  # the choice of phases looks at three points along each
 _PHASES = (0.2, 2.9)
 _CANDIDATES = 500
@@ -56,7 +56,7 @@ class Coefficients:
 
 @dataclass(frozen=True)
 class SolutionBuilder:
-    """A solution that is written out once it knows its field's name. Give it to `manufacture`."""
+    """A solution that `manufacture` writes out as text, once it knows the field's name."""
 
     write: Callable[[str, Coefficients], str | list[str]]
 
@@ -272,7 +272,8 @@ def _best_phases(name: str, amplitudes: Array, wave_numbers: Array) -> Array:
     # Unlike NumPy's generators, this one promises the same numbers in every version.
     generator = random.Random(name)
     draws = [generator.uniform(*_PHASES) for _ in range(_CANDIDATES * wave_numbers.size)]
-    return max(np.reshape(draws, (_CANDIDATES, *wave_numbers.shape)), key=smallest_gap)
+    candidates = np.reshape(draws, (_CANDIDATES, *wave_numbers.shape))
+    return np.asarray(max(candidates, key=smallest_gap))
 
 
 def _product(

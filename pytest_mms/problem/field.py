@@ -25,10 +25,26 @@ _MAX_REMEMBERED = 16
 
 
 class Field:
-    """A function of the problem's variables, which broadcasts as NumPy does.
+    """A function of a problem's variables, which broadcasts as NumPy does.
 
-    Vectors come back with shape (components, *points). With several entries the call gives a
-    dict, and `field[name]` is the Field of one entry.
+    Call it with the variables, by position or by name. A vector comes back with the shape
+    (components, *points), and a system as a dict. ``field[name]`` is the Field of one entry of a
+    system, and ``field[i]`` that of one component.
+
+    Attributes
+    ----------
+    variables : tuple of str
+        Its arguments, in order.
+
+    Examples
+    --------
+    >>> from pytest_mms import manufacture
+    >>> exact = manufacture("div(U)", ["x*y", "x + y"]).exact
+    >>> exact([1, 2], y=3)
+    array([[3., 6.],
+           [4., 5.]])
+    >>> exact[0].expr
+    x*y
     """
 
     def __init__(
@@ -37,7 +53,9 @@ class Field:
         values: Sequence[complex],
         fixed: Mapping[str, Any] | None = None,
     ) -> None:
-        self._expressions, self._values, self._fixed = expressions, tuple(values), dict(fixed or {})
+        self._expressions = expressions
+        self._values = tuple(values)
+        self._fixed = dict(fixed or {})
         self._shapes = [*expressions.shapes.values()]
         self._parts: dict[str | int, Field] = {}
         self._fixings: dict[Any, Field] = {}
@@ -54,10 +72,24 @@ class Field:
         return exprs if len(exprs) > 1 else exprs.popitem()[1]
 
     def at(self, /, **values: Any) -> "Field":
-        """The Field with these variables fixed, and dropped from its arguments.
+        """Fix some variables. What depends on them alone is then computed once.
 
-        Each is a number, or an array of points, which is copied. What depends on them alone is
-        computed once.
+        Parameters
+        ----------
+        **values : number or array_like
+            By variable. An array of points is copied.
+
+        Returns
+        -------
+        Field
+            Of the other variables.
+
+        Examples
+        --------
+        >>> from pytest_mms import manufacture
+        >>> on_grid = manufacture("u", "x*t").exact.at(x=[1, 2])
+        >>> on_grid(t=3)
+        array([3., 6.])
         """
         # Solvers write `exact.at(x=1)(y, t)` inside their time loops.
         if not {float, int}.issuperset(map(type, values.values())):
@@ -70,20 +102,50 @@ class Field:
         return field
 
     def average(self, /, *args: Any, **named: Any) -> Any:
-        """The mean over each cell of a tensor grid, with the shape (*components, *cells).
+        """The mean over each cell of a tensor grid, weighted by the coordinate system's volume.
 
-        An array holds the edges of an axis, and a number is a fixed value. Means weigh by the
-        coordinate system's volume.
+        Parameters
+        ----------
+        *args, **named : number or array_like
+            For each variable, the edges of the cells along it, or a fixed value.
+
+        Returns
+        -------
+        numpy.ndarray or dict
+            With the shape (*components, *cells).
+
+        Examples
+        --------
+        >>> from pytest_mms import manufacture
+        >>> manufacture("u", "3*x^2").exact.average([0, 1, 2])
+        array([1., 7.])
         """
         self._refuse_fixed_points("has no cells to average over")
         axes = dict(zip(self.variables, matched(self.variables, named, args), strict=True))
         return quadrature.averages(self, axes, self._expressions.coordinates)
 
     def to(self, target: Any, domain: Any = None, /, **variables: Any) -> Any:
-        """The Field as another library's own object; in a system, a dict of them.
+        """The Field as another library's own object.
 
-        `target` is "ufl", "ngsolve", "sympy", "jax", "numba", or a module or mapping that has
-        `sin`, `exp` and so on. `domain` is the mesh for UFL. Keywords give any variable.
+        Parameters
+        ----------
+        target : str, module or mapping
+            "ufl", "ngsolve", "sympy", "jax", "numba", or a namespace with `sin`, `exp` and so on.
+        domain : optional
+            The mesh, for UFL.
+        **variables
+            A value for any variable, as a number or as an object of that library.
+
+        Returns
+        -------
+        object
+            The library's expression or function; in a system, a dict of them.
+
+        Examples
+        --------
+        >>> from pytest_mms import manufacture
+        >>> manufacture("u", "sin(x)").exact.to("sympy", x=sympy.Symbol("s"))
+        sin(s)
         """
         from ..export.objects import convert
 
@@ -91,6 +153,7 @@ class Field:
         return convert(self._expressions, self._values, self._fixed, target, domain, variables)
 
     def keys(self) -> tuple[str, ...]:
+        """The names of its entries: the fields of a solution, or the equations of a source."""
         return tuple(self._expressions.entries)
 
     def __iter__(self) -> Iterator[str]:

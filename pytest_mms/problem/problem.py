@@ -31,12 +31,40 @@ def manufacture(
     variables: Names | None = None,
     coordinates: str = "cartesian",
 ) -> "Problem":
-    """The problem L(u) = source whose exact solution is `solution`.
+    """Make the problem L(u) = source whose exact solution is `solution`.
 
-    `equation` is L(u), or "lhs = rhs" for lhs = rhs + source, or a dict of named equations.
-    `solution` is an expression, a list for a vector, or a dict by field; with None a generic one
-    is picked. `params` are named numbers, vectors and tensors, and `define` named
-    sub-expressions. `variables` sets the argument order of every function of the problem.
+    Parameters
+    ----------
+    equation : str, SymPy expression or dict
+        The operator L(u); or ``"lhs = rhs"``, for lhs = rhs + source; or a dict of named equations.
+    solution : str, SymPy expression, list, builder or dict, optional
+        A list is a vector, and a dict is by field. By default a generic solution is picked.
+    params : dict, optional
+        Numbers, vectors and tensors by name.
+    define : dict, optional
+        Named sub-expressions and operators, as in ``{"k": "1 + T^2", "D(f)": "diff(f, x)"}``.
+    variables : str or sequence of str, optional
+        The order of every Field's arguments. By default the coordinates that are mentioned, then t.
+    coordinates : {"cartesian", "polar", "cylindrical", "spherical"}
+        The system in which `grad`, `div` and the components of vectors are meant.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    ValueError
+        If the text cannot be read, a name is unknown, ranks do not fit, or the source would need
+        a Dirac delta.
+
+    Examples
+    --------
+    >>> problem = manufacture("-k*diff(u, x, 2)", "x^3", params={"k": 2})
+    >>> problem.source.expr
+    -6*k*x
+    >>> float(problem.source(0.5))
+    -6.0
     """
     try:
         with symbolic_work():
@@ -51,7 +79,18 @@ def manufacture(
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """What `manufacture` returns. It is immutable and picklable, and derives lazily."""
+    """An equation, the solution chosen for it, and all the data that follow.
+
+    `manufacture` makes one. It is immutable and picklable, and derives each Field on first use.
+
+    Examples
+    --------
+    >>> problem = manufacture("diff(u, t) - k*diff(u, x, 2)", "x^2*exp(-t)", params={"k": 3})
+    >>> problem.variables, problem.terms, problem.params["k"]
+    (('x', 't'), ('diff(u, t)', '-k*diff(u, x, 2)'), 3)
+    >>> float(problem.initial(2)), float(problem.source(2, t=0))
+    (4.0, -10.0)
+    """
 
     _derivation: Derivation
     _values: dict[str, complex]  # one for each scalar parameter, and for each entry of the others
@@ -59,10 +98,12 @@ class Problem:
 
     @cached_property
     def params(self) -> Mapping[str, Any]:
+        """The parameters by name, read-only. A vector or tensor is a NumPy array."""
         return parameters.shown(self._values)
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The arguments of the problem's Fields, in order."""
         return self._derivation.statement.variables
 
     @property
@@ -74,20 +115,38 @@ class Problem:
 
     @cached_property
     def exact(self) -> Field:
+        """The exact solution, which also gives Dirichlet data; in a system, by field."""
         return self._field(self._derivation.exact)
 
     @cached_property
     def source(self) -> Field:
+        """The operator applied to the exact solution; in a system, by equation."""
         return self._field(self._derivation.source)
 
     @cached_property
     def initial(self) -> Field:
+        """The exact solution at t = 0, as a Field of the other variables."""
         if "t" not in self.variables:
             raise ValueError("a steady problem has no initial data: t is not one of its variables")
         return self.exact.at(t=0)
 
     def field(self, expression: Any) -> Field:
-        """Any expression of the problem's names, such as "k*grad(T)" or "diff(u, t)"."""
+        """Any expression of the problem's names, as a Field.
+
+        Parameters
+        ----------
+        expression : str, SymPy expression or list
+            Such as ``"k*grad(T)"`` or ``"diff(u, t)"``.
+
+        Returns
+        -------
+        Field
+
+        Examples
+        --------
+        >>> manufacture("laplacian(u)", "x^2*y").field("grad(u)")(3, 5)
+        array([30.,  9.])
+        """
         with symbolic_work():
             source = frozen(expression)
         derivation = self._derivation
@@ -97,14 +156,45 @@ class Problem:
         )
 
     def neumann(self, normal: Any = None, of: str | None = None) -> Field:
-        """grad(u)·normal; see `robin`."""
+        """The normal derivative grad(u)·normal.
+
+        Parameters
+        ----------
+        normal : sequence or array, optional
+            Its components are numbers, formulas, or arrays with a value for each point. If it is
+            left out, the Field takes it when called, as ``normal=``.
+        of : str, optional
+            The field that is meant, in a system.
+
+        Returns
+        -------
+        Field
+
+        Examples
+        --------
+        >>> float(manufacture("laplacian(u)", "x^2*y").neumann([0, -1])(3, 0))
+        -9.0
+        """
         return self.robin(0, 1, normal, of)
 
     def robin(self, a: Any, b: Any, normal: Any = None, of: str | None = None) -> Field:
-        """a*u + b*grad(u)·normal. `of` names the field in a system.
+        """The boundary data a*u + b*grad(u)·normal.
 
-        The normal's components are numbers, formulas, or arrays with a value for each point. Left
-        out, it is given to the Field when that is called, as `normal=`.
+        Parameters
+        ----------
+        a, b : number or str
+            The coefficients, which may be formulas in the problem's names.
+        normal, of : optional
+            As for `neumann`.
+
+        Returns
+        -------
+        Field
+
+        Examples
+        --------
+        >>> float(manufacture("laplacian(u)", "x^2").robin(10, 1, [1])(3))
+        96.0
         """
         if of is None:
             of, *others = self._fields
@@ -117,7 +207,25 @@ class Problem:
         return data.at(normal=normal) if constant is None and normal is not None else data
 
     def with_params(self, /, **values: Any) -> "Problem":
-        """A copy with other parameter values. No symbolic work is done again."""
+        """A copy with other parameter values, which shares this problem's symbolic work.
+
+        If the values make a flux jump, the Fields that would need a Dirac delta raise ValueError.
+
+        Parameters
+        ----------
+        **values : number or array_like
+            Whole parameters, or entries under names like ``"K[0, 1]"``.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> problem = manufacture("k*u", "x", params={"k": 2})
+        >>> float(problem.with_params(k=7).source(3))
+        21.0
+        """
         changed = parameters.changed(self._values, values)
         derivation = self._derivation
         if any(
@@ -130,7 +238,22 @@ class Problem:
         return dataclasses.replace(self, _derivation=derivation, _values=changed)
 
     def with_solution(self, solution: Any) -> "Problem":
-        """A copy with another solution. In a system, fields that are not named keep theirs."""
+        """A copy with another solution.
+
+        Parameters
+        ----------
+        solution : str, SymPy expression, list, builder or dict
+            As for `manufacture`. In a system, fields that are not named keep theirs.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> manufacture("diff(u, x)", "x").with_solution("sin(x)").source.expr
+        cos(x)
+        """
         old = self._derivation.statement
         if not isinstance(solution, Mapping):
             if len(self._fields) > 1:
@@ -152,9 +275,22 @@ class Problem:
     def code(self, language: export.Language, *, prefix: str | None = None) -> str:
         """Source text for the exact solution, its gradient and the source term.
 
-        `language` is "c", "cpp", "fortran", "python", "julia", "freefem", "moose" or "latex", or a
-        table of function names such as {"base": "c", "Abs": "abs"}. `prefix` replaces the "mms" in
-        the functions' names, and is put before the parameters' names too.
+        Parameters
+        ----------
+        language : str or dict
+            "c", "cpp", "fortran", "python", "julia", "freefem", "moose" or "latex"; or a table of
+            function names such as ``{"base": "c", "Abs": "abs"}``.
+        prefix : str, optional
+            Replaces the "mms" in the functions' names, and is put before the parameters' names too.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> "double mms_source(double x)" in manufacture("diff(u, x)", "sin(x)").code("c")
+        True
         """
         return export.code(self._exported(), language, prefix)
 

@@ -43,6 +43,7 @@ def test_operators_in_kinks_show_in_a_notebook():
     assert r"\left\| U \right\| < 1" in kinked._repr_latex_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalog.__all__)
 def test_the_catalog_shows_in_a_notebook(name):
     shown = getattr(catalog, name)()._repr_latex_()

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest_mms import ConvergenceError, Solution, assert_converges, manufacture
 from pytest_mms.language.derivative import Differentiator
-from pytest_mms.problem.perturbed.perturbation import Perturbation, parts, perturbed
+from pytest_mms.problem.perturbed.perturbation import Perturbation, all_parts, parts, perturbed
 from pytest_mms.strategies import problems
 
 DELTA = r"Dirac delta at x = 0\.5"
@@ -80,9 +80,13 @@ def test_a_draw_is_checked(problem):
 
 def test_a_perturbed_parameter_is_checked():
     problem = layered()
-    multipliers = {part.text: part.multiplier for part in parts(problem, inner=True)}
+    multipliers = {part.text: part.multiplier for part in all_parts(problem, inner=True)}
+    assert set(multipliers) - {part.text for part in parts(problem, inner=True)} == {
+        "left",
+        "right",
+    }
     assert perturbed(problem, Perturbation({multipliers["c"]: 2})).source(0.5) == pytest.approx(-2)
-    with pytest.raises(ValueError, match=DELTA):
+    with pytest.raises(ValueError, match=r"makes a flux jump at x = 0\.5"):
         perturbed(problem, Perturbation({multipliers["right"]: 2})).source(0.7)
 
 

@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 import sympy
 from pytest_mms import catalog, manufacture, solutions
+from pytest_mms.kernels.precision import LOCK
 from pytest_mms.language import limits
 from pytest_mms.problem.differential_order import differential_order
+from pytest_mms.problem.perturbed.data import DataPerturbation
+from pytest_mms.problem.perturbed.perturbation import Perturbation, perturbed
+from pytest_mms.problem.perturbed.solution import SolutionPerturbation
 
 x, y, a = sympy.symbols("x y a")
 WAVY = "exp(sin(x*y))"
@@ -120,6 +124,21 @@ def test_threads_share_one_derivation():
     with ThreadPoolExecutor(4) as pool:
         sources = list(pool.map(lambda _: problem._derivation.source, range(4)))
     assert all(source is sources[0] for source in sources)
+
+
+def test_perturbing_waits_for_the_lock(monkeypatch):
+    """SymPy changes mpmath's process-wide precision for a moment, so threads must take turns."""
+    held = []
+    evalf = sympy.Expr.evalf
+    monkeypatch.setattr(
+        sympy.Expr, "evalf", lambda *args: held.append(LOCK._is_owned()) or evalf(*args)
+    )
+    problem = manufacture("diff(u, t) - diff((1 + u)*diff(u, x), x)", "sin(0.3*x + t)")
+    data = {"source": DataPerturbation(shifts={"x": 0.1})}
+    solution = SolutionPerturbation(moment=0.2, increments={"u": 1})
+    perturbed(problem, Perturbation(data=data, solution=solution)).source(0.1, 0.2)
+    differential_order(problem)
+    assert set(held) == {True}
 
 
 def test_latex_of_a_large_problem():

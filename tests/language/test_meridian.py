@@ -1,5 +1,7 @@
 """Axisymmetric vectors with two components and radial ones with one, against the full set."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from pytest_mms import manufacture, solutions
@@ -10,6 +12,7 @@ SYSTEMS = {"cylindrical": ("r", "z", [0, 2], 1), "spherical": ("r", "theta", [0,
 AT = (0.7, 0.4)
 
 
+@cache
 def twins(system):
     a, b, _, hoop = SYSTEMS[system]
     two = {"U": [f"{a}*cos({b} + {a})", f"exp({b})*{a}^2"], "B": [f"{a}*{b}", f"sin({a})"]}
@@ -20,7 +23,9 @@ def twins(system):
     ]
 
 
-@pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.parametrize(
+    "system", ["cylindrical", pytest.param("spherical", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize(
     "text",
     [

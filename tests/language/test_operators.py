@@ -11,7 +11,7 @@ from pytest_mms.problem.introspection import Introspection
 flow = manufacture("U", ["x*y", "y^2 + 3*x"])
 
 
-@pytest.mark.parametrize("size", [1, 2, 3, 4])
+@pytest.mark.parametrize("size", [1, 2, 3, pytest.param(4, marks=pytest.mark.slow)])
 def test_algebra_against_numpy(size):
     a, b = np.random.default_rng(size).normal(size=(2, size, size))
     problem = manufacture("u", "x", params={"A": a, "B": b})

@@ -78,7 +78,7 @@ def test_the_graph_with_all_multipliers_is_the_problem_itself_at_rest(make):
         np.testing.assert_allclose(same, own, atol=1e-12 * np.abs(own).max())
 
 
-@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_a_second_solution_has_no_divergence_if_the_first_has_none(dim):
     flow = catalog.stokes(dim)
     other = perturbed(

@@ -29,6 +29,7 @@ from .parts import Part, outer_parts, weighted_source, with_inner_multipliers
 from .solution import Form, SolutionPerturbation, with_solution_multipliers
 
 EVERYTHING = "*"  # as a key of `Perturbation.data`
+_TRIAL = 1.37  # a generic weight
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,20 +63,35 @@ def truth(problem: Problem) -> Problem:
     return perturbed(problem, dataclasses.replace(perturbation, data=data))
 
 
-def pointwise_source(problem: Problem, weights: Mapping[str, float]) -> Field:
-    """The source with these weights, without any Dirac delta: to be measured, never solved for."""
-    changed = _Perturbed(problem._derivation, problem._values, {}, Perturbation(weights))
-    return changed._bound(changed._graph.source)
-
-
 def asked(problem: Problem) -> frozenset[str]:
     """What has been taken from the problem, as in "source", "neumann([1])" or "params k"."""
     return frozenset(problem._asked if isinstance(problem, _Perturbed) else ())
 
 
 def parts(problem: Problem, *, inner: bool) -> list[Part]:
-    """The top-level terms, in the order of `problem.terms`; with `inner`, the other parts too."""
+    """The top-level terms, in the order of `problem.terms`; with `inner`, the other parts too.
+
+    A part is left out if a weight on it makes a flux jump, since no source stands for that.
+    """
+    found = all_parts(problem, inner=inner)
+    if not inner or not _graph(problem, inner, None).source.assumed_continuous:
+        return found
+    return [part for part in found if not _weighted(problem, {part.multiplier: _TRIAL})._jump()]
+
+
+def all_parts(problem: Problem, *, inner: bool) -> list[Part]:
+    """As `parts`, with none left out."""
     return _graph(problem, inner, None).parts
+
+
+def pointwise_source(problem: Problem, weights: Mapping[str, float]) -> Field:
+    """The source with these weights, without any Dirac delta: to be measured, never solved for."""
+    changed = _weighted(problem, weights)
+    return changed._bound(changed._graph.source)
+
+
+def _weighted(problem: Problem, weights: Mapping[str, float]) -> "_Perturbed":
+    return _Perturbed(problem._derivation, problem._values, {}, Perturbation(weights))
 
 
 def with_ranges(problem: Problem, ranges: Mapping[str, tuple[float, float]]) -> Problem:
@@ -140,7 +156,8 @@ class _Perturbed(Problem):
 
     @cached_property
     def source(self) -> Field:
-        self._inner._derivation.refuse_jumps(self._graph.source, self._multipliers)
+        if place := self._jump():
+            raise ValueError(f"this perturbation is of no use: it makes a flux jump at {place}")
         return self._handed("source", self._bound(self._graph.source))
 
     @cached_property
@@ -180,7 +197,7 @@ class _Perturbed(Problem):
     def _graph(self) -> _Graph:
         if self._compiled:
             return _graph(self, True, Form(steady=True, incremented=True))
-        terms = {part.multiplier for part in parts(self, inner=False)}
+        terms = {part.multiplier for part in all_parts(self, inner=False)}
         inner = not terms.issuperset(self._perturbation.weights)
         return _graph(self, inner, self._perturbation.solution.form)
 
@@ -201,6 +218,10 @@ class _Perturbed(Problem):
         return Problem(
             derivation, {p.name: self._multipliers[p.name] for p in derivation.params}, {}
         )
+
+    def _jump(self) -> str | None:
+        derivation = self._graph.derivation or self._derivation
+        return derivation.jump(self._graph.source, self._multipliers)
 
     def _bound(self, expressions: Expressions) -> Field:
         return Field(expressions, [self._multipliers[param.name] for param in expressions.params])

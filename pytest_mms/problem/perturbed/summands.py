@@ -9,7 +9,7 @@ from ..blindspots import SMALL, term_sizes
 from ..introspection import Introspection
 from ..problem import Problem
 from .parts import with_inner_multipliers
-from .perturbation import parts, pointwise_source
+from .perturbation import all_parts, pointwise_source
 
 _STEP = 0.25  # any will do where the source is linear in a multiplier
 _ROUND_OFF = 1e-13  # of the largest term; a summand with no more effect than this has none
@@ -34,7 +34,7 @@ def small_summands(problem: Problem, points: Array) -> list[Summand]:
         values = field(*points)
         return values if isinstance(values, dict) else dict.fromkeys(field, values)
 
-    summands = [part for part in parts(problem, inner=True) if part.kind == "summand"]
+    summands = [part for part in all_parts(problem, inner=True) if part.kind == "summand"]
     found = []
     plain = source({part.multiplier: 1.0 for part in summands})
     for part in summands:
