@@ -42,6 +42,8 @@ def assert_converges(
     dtype: DTypeLike | None = None,
     comm: Any = None,
     detects: float | None = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Study:
     """Assert that the error of `solver(problem, level)` falls as h**order.
 
@@ -82,6 +84,8 @@ def run_study(
     dtype: DTypeLike | None = None,
     comm: Any = None,
     detects: float | None = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Study:
     """`assert_converges` without raising: look at the result's `passed`."""
     return order_study(solver, problem, _settings(locals()))
@@ -119,6 +123,8 @@ def assert_exact(
     dtype: DTypeLike | None = None,
     comm: Any = None,
     detects: float | None = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Study:
     """Assert that the error is round-off on every level. A bare number has the scale 1."""
     return _passing(exact_study(solver, problem, _settings(locals())))
@@ -138,6 +144,8 @@ def assert_spectral(
     dtype: DTypeLike | None = None,
     comm: Any = None,
     detects: float | None = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Study:
     """Assert that the error falls as exp(-rate * level). The result's `order` is the rate."""
     return _passing(spectral_study(solver, problem, _settings(locals())))
@@ -157,6 +165,8 @@ def assert_self_converges(
     executor: Executor | None = None,
     dtype: DTypeLike | None = None,
     comm: Any = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Study:
     """Assert that `solver(level)`, a functional or samples at fixed points, converges at `order`.
 
@@ -173,6 +183,8 @@ def assert_discrete_solution(
     floor: float | None = None,
     scale: float | None = None,
     name: str | None = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
 ) -> Study:
     """Assert that `solve(operator @ values)` gives `values` back. `operator` may be a function."""
     return _passing(discrete_study(operator, solve, values, _settings(locals())))

@@ -9,7 +9,7 @@ from ..study.publish import publish
 from ..study.results.measure import Quantity
 from ..study.round_off_model import faint
 from ..study.running.runner import Runner
-from ..study.study import Study
+from ..study.study import Finding, Study
 
 __tracebackhide__ = True
 
@@ -19,6 +19,7 @@ def conclude(
     runner: Runner | None,
     *,
     notes: Sequence[str] = (),
+    findings: Sequence[Finding] = (),
     errors: Mapping[Quantity, Sequence[float]] | None = None,
     estimates: Mapping[Quantity, tuple[Any, float | None]] | None = None,
 ) -> Study:
@@ -48,7 +49,7 @@ def conclude(
         expected=ladder.orders,
         added=judgement.added,
         notes=[*notes, *judgement.notes, *diagnosis.notes],
-        findings=diagnosis.findings,
+        findings=[*findings, *diagnosis.findings],
         sensitivity=diagnosis.sensitivity,
         estimates=estimates,
         degenerate=degenerate,
