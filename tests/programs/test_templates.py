@@ -76,6 +76,7 @@ def test_misuse(template, message):
         filled(template)
 
 
+@pytest.mark.slow
 def test_a_line_that_would_explode_is_refused():
     links = {f"a{i + 1}": f"sin(a{i}) + cos(a{i})" for i in range(14)}
     problem = manufacture("diff(u, x)", "a14", define={"a0": "x", **links})

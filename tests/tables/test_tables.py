@@ -241,6 +241,7 @@ def test_a_wrong_solver_still_fails(check, text):
     assert check(text, *([] if text[0] == "n" else ["--ratio", "2"]))[0] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="has no SIGPIPE")
 def test_a_closed_pipe_changes_nothing():
     args = [sys.executable, "-m", "pytest_mms", "check", "--order", "2"]
