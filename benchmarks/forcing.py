@@ -87,9 +87,11 @@ def large_calls(problem):
     ours, with_cse, without = np.min([[t.timeit(1) for t in timers] for _ in range(4)], axis=0)
     print(f"64^3 scattered: {without / ours:.1f} times lambdify")
     print(f"64^3 scattered: {with_cse / ours:.1f} times cse=True")
-    timers = [time_loop.timer(f, *dense) for f in (problem.source, shared)]
-    ours, with_cse = np.min([[t.timeit(1) for t in timers] for _ in range(3)], axis=0)
-    print(f"128^3 meshgrid: {with_cse / ours:.1f} times cse=True")
+    sparse = np.meshgrid(*[np.linspace(0, 1, 128)] * 3, indexing="ij", sparse=True)
+    for kind, grid in ("dense", dense), ("open", sparse):
+        timers = [time_loop.timer(f, *grid) for f in (problem.source, shared)]
+        ours, with_cse = np.min([[t.timeit(1) for t in timers] for _ in range(3)], axis=0)
+        print(f"128^3 {kind} meshgrid: {with_cse / ours:.1f} times cse=True")
     output = 5 * dense[0].nbytes
     ours, theirs = (peak_bytes(lambda f=f: f(*dense)) / output for f in (problem.source, shared))
     print(f"peak memory at 128^3: {ours:.2f} times the output (cse=True: {theirs:.1f})")

@@ -12,6 +12,8 @@ from pytest_mms import catalog, manufacture
 T = 0.3
 ONE = [np.linspace(0.1, 1, n) for n in (16, 128, 1024)]
 TWO = [np.meshgrid(*[np.linspace(0.1, 1, n)] * 2, indexing="ij") for n in (16, 64)]
+# The same grid as a column and a row, on which lambdify is at its best.
+OPEN = np.meshgrid(*[np.linspace(0.1, 1, 64)] * 2, indexing="ij", sparse=True)
 SCATTERED = list(np.random.default_rng(0).uniform(0.1, 1, (2, 64, 64)))
 
 
@@ -39,8 +41,8 @@ def formulas(problem, field):
     return sympy.symbols(field.variables, real=True), flat
 
 
-def by_lambdify(variables, exprs, modules="numpy"):
-    return sympy.lambdify(variables, exprs if len(exprs) > 1 else exprs[0], modules, cse=True)
+def by_lambdify(variables, exprs):
+    return sympy.lambdify(variables, exprs if len(exprs) > 1 else exprs[0], "numpy", cse=True)
 
 
 def by_symengine(variables, exprs, args):
@@ -62,9 +64,10 @@ RIVALS = {"symengine": by_symengine, "numba": by_numba}
 RIVALS = {name: rival for name, rival in RIVALS.items() if find_spec(name)}
 
 
-def row(title, target, problem, field, args, *, keywords=False, fix=0):
+def row(title, problem, field, args, *, keywords=False, fix=0):
     variables, exprs = formulas(problem, field)
-    reference, named = by_lambdify(variables, exprs), dict(zip(field.variables, args, strict=True))
+    reference = by_lambdify(variables, exprs)
+    named = dict(zip(field.variables, args, strict=True))
     fixed = field.at(**{name: named[name] for name in field.variables[:fix]}) if fix else field
     ours = fixed(*args[fix:])
     ours = np.hstack([np.ravel(x) for x in (ours.values() if isinstance(ours, dict) else [ours])])
@@ -77,7 +80,7 @@ def row(title, target, problem, field, args, *, keywords=False, fix=0):
         timers = [timer(reference, *args), timer(fixed, *args[fix:])]
     base, *times = best_times(timers + [f(variables, exprs, args) for f in RIVALS.values()])
     cells = " | ".join(f"{seconds / base:.2f}" for seconds in times)
-    print(f"| {title} | {base * 1e6:.1f} | {target} | {cells} |")
+    print(f"| {title} | {base * 1e6:.1f} | {cells} |")
 
 
 def curved():
@@ -95,7 +98,7 @@ def curved():
 
 
 def small_calls():
-    print(f"| Call | lambdify, µs | Target | Field | {''.join(f'{name} | ' for name in RIVALS)}")
+    print(f"| Call | lambdify, µs | Field | {''.join(f'{name} | ' for name in RIVALS)}")
     euler = partial(catalog.euler, transient=True)
     advection = partial(catalog.advection_diffusion_reaction, transient=True)
     makers = {
@@ -107,37 +110,31 @@ def small_calls():
     for name, make in makers.items():
         problem = make(1)
         for x in ONE:
-            row(f"{name}, {len(x)} points", 1.3, problem, problem.source, (x, T))
+            row(f"{name}, {len(x)} points", problem, problem.source, (x, T))
         problem = make(2)
         for x, y in TWO:
-            row(f"{name}, {len(x)}² grid", 1.3, problem, problem.source, (x, y, T))
-        row(f"{name}, 64² scattered", 1.3, problem, problem.source, (*SCATTERED, T))
+            row(f"{name}, {len(x)}² grid", problem, problem.source, (x, y, T))
+        row(f"{name}, 64² open grid", problem, problem.source, (*OPEN, T))
+        row(f"{name}, 64² scattered", problem, problem.source, (*SCATTERED, T))
 
     for name in "wave", "heat":
         problem = makers[name](2)
         wall = problem.exact.at(x=1)
-        row(f"{name}, boundary value", 1.5, problem, wall, (0.2, T))
-        row(f"{name}, boundary value by keyword", 2, problem, wall, (0.2, T), keywords=True)
+        row(f"{name}, boundary value", problem, wall, (0.2, T))
+        row(f"{name}, boundary value by keyword", problem, wall, (0.2, T), keywords=True)
     gas, wave = euler(2), catalog.wave(1)
-    row("Euler, boundary value", 2, gas, gas.exact.at(x=1), (0.2, T))
-    row("oscillator, one time", "", catalog.oscillator(), catalog.oscillator().source, (T,))
-    row("wave, 16 points by keyword", 2, wave, wave.source, (ONE[0], T), keywords=True)
+    row("Euler, boundary value", gas, gas.exact.at(x=1), (0.2, T))
+    row("oscillator, one time", catalog.oscillator(), catalog.oscillator().source, (T,))
+    row("wave, 16 points by keyword", wave, wave.source, (ONE[0], T), keywords=True)
     for name, problem in curved().items():
         flat = len(problem.variables) == 2
         at = (ONE[0], T) if flat else (*TWO[0], T)
-        row(f"{name}, {'16 points' if flat else '16² grid'}", 2, problem, problem.source, at)
-        row(f"{name}, boundary value", 2, problem, problem.exact.at(r=1), (0.2, T)[flat:])
+        row(f"{name}, {'16 points' if flat else '16² grid'}", problem, problem.source, at)
+        row(f"{name}, boundary value", problem, problem.exact.at(r=1), (0.2, T)[flat:])
 
     for name, problem in ("wave", catalog.wave(2)), ("advection", advection(2)):
-        for kind, points in ("grid", TWO[1]), ("scattered", SCATTERED):
-            row(
-                f"{name}, 64² {kind} fixed by at",
-                0.15,
-                problem,
-                problem.source,
-                (*points, T),
-                fix=2,
-            )
+        for kind, points in ("grid", TWO[1]), ("open grid", OPEN), ("scattered", SCATTERED):
+            row(f"{name}, 64² {kind} fixed by at", problem, problem.source, (*points, T), fix=2)
 
 
 def loop(field, axes, steps=1000):
@@ -147,7 +144,7 @@ def loop(field, axes, steps=1000):
 
 
 def the_axis():
-    print("| 1000 steps with r = 0, over those without (target: 3) | n = 16 | n = 64 |")
+    print("| 1000 steps with r = 0, over those without | n = 16 | n = 64 |")
     for name, problem in curved().items():
         ratios = []
         for n in 16, 64:

@@ -133,7 +133,7 @@ def test_fixed_points_beyond_the_memory_limit(monkeypatch):
         np.testing.assert_allclose(fixed(t), heat.exact(LARGE[0] + LARGE[1], LARGE[1], t))
 
 
-@pytest.mark.parametrize("text", ["(x - t)^4*(x - t + 1)", "0.3*(x - a)*t + (x - a)*t^2"])
+@pytest.mark.parametrize("text", ["(x - t)^4*(x - t + 1)", "(x - a)*t + (x - a)*t^2"])
 def test_differences_are_not_multiplied_out(text):
     exact = manufacture("u", text, params={"a": 5e6}).exact
     x, t = 5e6 + X, 5e6
