@@ -17,7 +17,7 @@ _MAX_BITS = 4096
 # SymPy's attempts to simplify a function take minutes on the closures of a turbulence model. They
 # are made only on arguments with up to so many nodes, and with powers up to such a degree.
 _SMALL, _LOW = 40, 16
-_MAX_ORDER = 100  # of a Bessel function of a constant, which mpmath works out
+_MAX_ORDER = 200  # of besselk of a constant, on which mpmath takes many seconds beyond
 
 # Stands for any value while a problem is only being checked. It absorbs all arithmetic, so
 # ranks, names and constants are checked at the cost of parsing.
@@ -109,7 +109,7 @@ def _gamma(x: sympy.Expr) -> sympy.Expr:
 
 
 def _bessel(function: Callable[..., sympy.Expr], order: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
-    limit = _MAX_ORDER if x.is_number else MAX_EXPONENT
+    limit = _MAX_ORDER if function is sympy.besselk and x.is_number else MAX_EXPONENT
     if order.is_number and abs(order) > limit:
         raise ValueError(f"the order of this Bessel function is too large: the limit is {limit}")
     return built(function, order, x)

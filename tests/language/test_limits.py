@@ -38,7 +38,7 @@ EXPLOSIVE = {
     "depth": ("u*last", chain(300, "sin(A)"), "too deeply"),
     "operators": ("f20(u)", OPERATORS, "use each other too often"),
     "numbers in subs": ("u*subs(gamma(x), x, 10^9)", {}, "too large"),
-    "Bessel": ("u*besselk(10^3, 10^3)", {}, "limit is 100"),
+    "Bessel": ("u*besselk(10^3, 10^3)", {}, "limit is 200"),
     "inverse": ("u*inv(outer(a, a))", {"a": "[x, x, x, x, x, x, x]"}, "limit of 6"),
 }
 
