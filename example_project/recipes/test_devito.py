@@ -9,30 +9,34 @@ from pytest_mms import ConvergenceError, assert_converges, manufacture
 devito = pytest.importorskip("devito")
 
 heat = manufacture(
-    "diff(u, t) - k*diff(u, x, 2) + c*u",
-    "sin(3*x - t) + exp(x*t)",
-    params={"k": 0.1, "c": 2},
+    "diff(u, t) - k*laplacian(u) + c*u",
+    "sin(pi*x - t)*cos(2*y) + exp(x*t)",
+    params={"k": 0.05, "c": 2},
 )
-pytestmark = pytest.mark.mms(order=2, levels=[16, 32, 64, 128])
+pytestmark = pytest.mark.mms(order=2, levels=[8, 16, 32, 64])
+WIDTH, HEIGHT, END = 1.0, 0.7, 0.5
 
 
 def solve(problem, n, slip=1.0):
-    """Central differences up to t = 1. Euler's steps shrink with h^2."""
-    grid = devito.Grid(shape=(n + 1,), extent=(1.0,), dtype=np.float64)
-    (i,), step, dt = grid.dimensions, grid.time_dim, grid.time_dim.spacing
-    source = problem.source.to("sympy", x=i * i.spacing, t=step * dt)
-    ends = [problem.exact.to("sympy", x=end, t=(step + 1) * dt) for end in (0, 1)]
+    """Central differences on n by n cells. Euler's steps shrink with h^2."""
+    grid = devito.Grid(shape=(n + 1, n + 1), extent=(WIDTH, HEIGHT), dtype=np.float64)
+    i, j = grid.dimensions
+    step, dt = grid.time_dim, grid.time_dim.spacing
+    source = problem.source.to("sympy", x=i * i.spacing, y=j * j.spacing, t=step * dt)
+    exact = problem.exact.to("sympy", x=i * i.spacing, y=j * j.spacing, t=(step + 1) * dt)
 
-    u, x = devito.TimeFunction(name="u", grid=grid, space_order=2), np.linspace(0, 1, n + 1)
-    u.data[0] = problem.initial(x)
-    rate = problem.params["k"] * u.dx2 - slip * problem.params["c"] * u + source
+    x, y = np.meshgrid(np.linspace(0, WIDTH, n + 1), np.linspace(0, HEIGHT, n + 1), indexing="ij")
+    u = devito.TimeFunction(name="u", grid=grid, space_order=2)
+    u.data[0] = problem.initial(x, y)
+    rate = problem.params["k"] * u.laplace - slip * problem.params["c"] * u + source
+    # The first equation sets the boundary, and the second overwrites all the rest.
     equations = [
+        devito.Eq(u.forward, exact),
         devito.Eq(u.forward, u + dt * rate, subdomain=grid.interior),
-        devito.Eq(u[grid.stepping_dim + 1, 0], ends[0]),
-        devito.Eq(u[grid.stepping_dim + 1, n], ends[1]),
     ]
-    devito.Operator(equations, opt="noop").apply(time_M=n**2 - 1, dt=1 / n**2)
-    return x, 1.0, np.array(u.data[n**2 % 2])
+    steps = n**2 // 2
+    devito.Operator(equations, opt="noop").apply(time_M=steps - 1, dt=END / steps)
+    return x, y, END, np.array(u.data[steps % 2])
 
 
 def test_heat():

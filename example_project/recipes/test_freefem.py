@@ -15,7 +15,7 @@ problem = manufacture(
 )
 
 SOLVE = """
-mesh Th = square({level}, {level});
+mesh Th = square({level}, {level}, [x, 1.5*y]);
 fespace Vh(Th, ELEMENT);
 Vh u, v;
 real k = {k}, c = REACTION;

@@ -20,19 +20,20 @@ pytestmark = pytest.mark.mms(order=2, levels=[16, 32, 64, 128])
 def march(u, x, a, k, source, exact):
     """Central differences up to t = 1. Euler's steps shrink with h^2."""
     h, steps = x[1] - x[0], (len(x) - 1) ** 2
+    dt = 1 / steps
     for step in range(steps):
-        old, t = u.copy(), step / steps
+        old, t = u.copy(), step * dt
         for i in range(1, len(x) - 1):
             slope = (old[i + 1] - old[i - 1]) / (2 * h)
             bend = (old[i + 1] - 2 * old[i] + old[i - 1]) / h**2
-            u[i] += (source(x[i], t) - a * slope + k * bend) / steps
-        u[0], u[-1] = exact(x[0], t + 1 / steps), exact(x[-1], t + 1 / steps)
+            u[i] += dt * (source(x[i], t) - a * slope + k * bend)
+        u[0], u[-1] = exact(x[0], t + dt), exact(x[-1], t + dt)
     return u
 
 
 def solve(problem, n, slip=1.0):
     source, exact = problem.source.to("numba"), problem.exact.to("numba")
-    x, a, k = np.linspace(0, 1, n + 1), problem.params["a"], problem.params["k"]
+    x, a, k = np.linspace(0, 1.3, n + 1), problem.params["a"], problem.params["k"]
     return x, 1.0, march(problem.initial(x), x, slip * a, k, source, exact)
 
 

@@ -86,9 +86,9 @@ TABLE = (
             moose=None, ngsolve="Conj"),
 
     Function("erf", scipy="erf", numba="math.erf", c="erf", cpp="erf", fortran="erf",
-             julia="SpecialFunctions.erf", freefem="erf", ufl="erf", ngsolve="erf"),
+             julia="SpecialFunctions.erf", freefem="erf", moose="erf", ufl="erf", ngsolve="erf"),
     Function("erfc", scipy="erfc", numba="math.erfc", c="erfc", cpp="erfc", fortran="erfc",
-             julia="SpecialFunctions.erfc", freefem="erfc"),
+             julia="SpecialFunctions.erfc", freefem="erfc", moose="(1 - erf({}))"),
     Function("gamma", has_poles=True, scipy="gamma", numba="math.gamma", c="tgamma", cpp="tgamma",
              fortran="gamma", julia="SpecialFunctions.gamma", freefem="tgamma"),
     Function("polygamma", in_equations=False, scipy="polygamma",

@@ -35,6 +35,9 @@ PROBLEMS = {
         "diff(u, x) - u",
         "Abs(x - 0.5)^3 + Max(x, y)^2 + (y if -1 < x^2 + 1 and y < 0.5 else 1/2)*atan2(x, 2)",
     ),
+    "special": lambda: manufacture(
+        "diff(u, x)", "erf(x)*erfc(y) + asinh(x*y) + cot(x) + Min(x, y)^2"
+    ),
     "constant": lambda: manufacture("diff(u, x, 2)", "x^2/3", variables="x y"),
     "axisymmetric": lambda: manufacture("laplacian(u)", "cos(r)*z^3", coordinates="cylindrical"),
     "quadrants": lambda: manufacture(
@@ -84,7 +87,15 @@ def assert_same(printed, values):
     np.testing.assert_allclose(printed[::2] + 1j * printed[1::2], expected, rtol=1e-12, atol=1e-14)
 
 
-@pytest.fixture(params=PROBLEMS)
+QUICK = ("pieces", "awkward names", "complex")
+
+
+@pytest.fixture(
+    scope="module",
+    params=[
+        pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in PROBLEMS
+    ],
+)
 def problem(request):
     return PROBLEMS[request.param]()
 
@@ -94,7 +105,11 @@ STRICT = ("-Wall", "-Wextra", "-pedantic", "-Werror")
 
 @pytest.mark.parametrize(
     ("language", "compiler", "standard"),
-    [("c", "gcc", "c99"), ("c", "gcc", "gnu11"), ("cpp", "g++", "c++17")],
+    [
+        ("c", "gcc", "c99"),
+        pytest.param("c", "gcc", "gnu11", marks=pytest.mark.slow),
+        pytest.param("cpp", "g++", "c++17", marks=pytest.mark.slow),
+    ],
 )
 def test_c(problem, language, compiler, standard, tmp_path):
     point, values = expectations(problem)
@@ -130,7 +145,7 @@ def test_fortran(problem, tmp_path):
     point, values = expectations(problem)
     at, blocks = ", ".join(f"{x}d0" for x in point), []
     for name, v in values.items():
-        shape = f"({', '.join(map(str, v.shape))})" * bool(v.ndim)
+        shape = f"({', '.join(map(str, v.shape))})" if v.ndim else ""
         blocks += [
             "block",
             f"{'complex' if np.iscomplexobj(v) else 'real'}(8) :: v{shape}",
@@ -154,6 +169,7 @@ def test_python(problem):
 
 
 FPARSER = r"""
+#include <cmath>
 #include <fparser.hh>
 #include <iostream>
 #include <sstream>
@@ -166,6 +182,7 @@ int main() {
         FunctionParser parser;
         parser.AddConstant("pi", 3.141592653589793);  // MOOSE defines these two
         parser.AddConstant("e", 2.718281828459045);
+        parser.AddFunction("erf", [](const double* a) { return std::erf(*a); }, 1);  // as libMesh
         if (parser.Parse(expression, names) != -1) return 1;
         parser.Optimize();  // as libMesh does
         std::istringstream stream(numbers);
@@ -195,6 +212,7 @@ def moose_blocks(problem):
         yield name, keys["expression"], dict(zip(*params, strict=True))
 
 
+@pytest.mark.slow
 def test_moose(tmp_path):
     rows, values = [], {}
     for name in PROBLEMS.keys() - {"complex"}:
@@ -209,6 +227,16 @@ def test_moose(tmp_path):
         values |= {(name, key): value for key, value in expected.items()}
         values[name] = next(iter(expected.values()))
     assert_same(by_fparser(tmp_path, rows), values)
+
+
+@pytest.mark.parametrize("profile", ["tanh", "erf", "erfc"])
+@pytest.mark.slow
+def test_moose_far_from_a_thin_layer(profile, tmp_path):
+    problem = manufacture("laplacian(u) + u", f"{profile}((x - 0.5)/w)", params={"w": 1e-3})
+    *_, (_, text, params) = moose_blocks(problem)
+    x = np.array([-3, 0.1, 0.499, 0.502, 0.9, 4])
+    found = by_fparser(tmp_path, [(text, {"x": point} | params) for point in x])
+    np.testing.assert_allclose(found[::2], problem.source(x), rtol=1e-11, atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -251,6 +279,7 @@ def test_julia_as_text():
     assert "    t0() = sqrt(x)\n" in text  # not computed where x < 0
     assert "return [abs(x)^end_, " in text
     assert "atan(x, y)" in text
+    assert "\neps_::Float64" in manufacture("eps*u", "x", params={"eps": 0.1}).code("julia")
     matrix = manufacture("u", ["x + 2*y", "3*x + 4*y"]).code("julia")
     assert "reshape([1.0, 3.0, 2.0, 4.0], 2, 2)" in matrix  # column by column
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 import sympy
 
 from ..._names import unknown
+from ...kernels.precision import LOCK
 from . import c, fortran, freefem, julia, moose, python
 from .dialect import Dialect
 from .inline import inline
@@ -32,15 +33,17 @@ _WRITERS: dict[str, tuple[Dialect, Writer]] = {
 def code(problem: Exported, language: Language, prefix: str | None = None) -> str:
     if prefix is not None and not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,19}", prefix):
         raise ValueError(f"prefix must be an ASCII name of up to 20 characters, got {prefix!r}")
-    if language == "latex":
-        return write_latex(problem)
-    dialect, write = _writer(problem, language, "latex")
-    return "\n".join(write(Unit(problem, dialect, prefix))) + "\n"
+    with LOCK:
+        if language == "latex":
+            return write_latex(problem)
+        dialect, write = _writer(problem, language, "latex")
+        return "\n".join(write(Unit(problem, dialect, prefix))) + "\n"
 
 
 def expression(problem: Exported, expr: sympy.Expr, language: Language) -> str:
     """One expression on one line, with the parameters' values written in."""
-    return inline(Unit(problem, _writer(problem, language)[0], None), expr)
+    with LOCK:
+        return inline(Unit(problem, _writer(problem, language)[0], None), expr)
 
 
 def _writer(problem: Exported, language: Language, *others: str) -> tuple[Dialect, Writer]:

@@ -13,10 +13,21 @@ _OTHERS = """abstract baremodule begin break catch const continue do else elseif
     finally for function global if import in isa let local macro module mutable primitive quote
     return struct true try type using where while complex reshape im pi nothing eval include Inf
     NaN Base Core Main Float64 ComplexF64 SpecialFunctions"""
+# Parameters are global, so one with the name of a function of Base would take its place in the
+# user's program. These are the exported names that a parameter might plausibly have.
+_BASE = """abs2 adjoint all any axes big binomial cat cbrt cd ceil cis clamp cld cmp convert copy
+    cot coth count cp csc csch denominator diff digits div empty eps error exp2 exp10 exponent
+    factorial fd fill filter first fld float floor fma gcd get hash hypot identity inv keys kron
+    last lcm length log2 log10 map mark maximum merge minimum missing mod mod1 mtime mv names ndims
+    numerator one ones open pairs parent position precision prod rand randn range read reduce rem
+    repeat reset reverse rm round rounding run sec sech sign sinc size skip sort split stack stat
+    step stride string sum time transpose trunc union unique values vec view wait write xor zero
+    zeros Array Channel Complex Dict Dims GC Int Matrix Number Pair Pipe Real Ref Set Timer Type Val
+    Vector"""
 
 JULIA = Dialect(
     "Julia",
-    frozenset([*_FUNCTIONS.values(), *_OTHERS.split()]),
+    frozenset([*_FUNCTIONS.values(), *_OTHERS.split(), *_BASE.split()]),
     lambda z: f"complex({z.real!r}, {z.imag!r})" if isinstance(z, complex) else repr(z),
     {**_FUNCTIONS, **C_LOGIC, **comparisons()},
 )

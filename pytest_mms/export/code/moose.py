@@ -8,11 +8,11 @@ from .dialect import Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
 _FUNCTIONS = column("moose")
-_BUILT_IN = """x y z t pi e NaN abs arg cbrt ceil conj cot csc erf eval exp2 floor hypot if imag int
+_BUILT_IN = """x y z t pi e NaN abs arg cbrt ceil conj cot csc eval exp2 floor hypot if imag int
     log10 log2 max min plog polar pow real sec trunc"""
 # This hides a value from fparser's optimiser, which libMesh calls. The optimiser would exchange
-# atan(y/x) and atan2(y, x) without regard to the quadrant, and drop an abs whose argument it
-# knows to be negative.
+# atan(y/x) and atan2(y, x) without regard to the quadrant, drop an abs whose argument it knows to
+# be negative, and turn powers of tanh into quotients of sinh and cosh, which overflow.
 _OPAQUE = "if(x < 1e300, {}, x)"
 
 
@@ -38,6 +38,7 @@ MOOSE = Dialect(
         "atan": f"atan({_OPAQUE})",
         "atan2": f"atan2({_OPAQUE}, {_OPAQUE})",
         "Abs": f"abs({_OPAQUE})",
+        "tanh": _OPAQUE.format("tanh({})"),
         "where": "if",
         "And": "{} & {}",
         "Or": "{} | {}",

@@ -65,8 +65,16 @@ class CompiledField:
         n = math.prod(shape)
         outputs = [np.empty(s + shape, d) for s, d in zip(loop.shapes, loop.dtypes, strict=True)]
         arrays = [data, *map(np.ascontiguousarray, points), *outputs]
+        if numba.config.DISABLE_JIT:
+            with np.errstate(all="ignore"):
+                loop.cfunc(0, n, n, arrays)
+        else:
+            self._run(n, arrays)
+        return [output[()] for output in outputs]
+
+    def _run(self, n: int, arrays: list[Array]) -> None:
         pointers = (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
-        run = loop.cfunc.ctypes  # releases the GIL
+        run = self._loop.cfunc.ctypes  # releases the GIL
         threads = min(numba.get_num_threads(), n // _POINTS_PER_THREAD) if self._parallel else 1
         if threads > 1:
             shares = pairwise(n * k // threads for k in range(threads + 1))
@@ -74,7 +82,6 @@ class CompiledField:
                 list(pool.map(lambda share: run(*share, n, pointers), shares))
         else:
             run(0, n, n, pointers)
-        return [output[()] for output in outputs]
 
     @cached_property
     def _numba_type_(self) -> FieldType:

@@ -53,7 +53,7 @@ class StagedProgram:
             for node in nodes
             if not _is_step(node) and (node in self.outputs or not _is_literal(node))
         ]
-        self._literals = [node for node in nodes if _is_literal(node)]
+        self._literals = {node: float(node.atom) for node in nodes if _is_literal(node)}
         self.is_complex = any(node.kind == "complex" for node in nodes)
 
     def evaluate(self, known: Mapping[sympy.Symbol, Any]) -> list[Any]:
@@ -87,15 +87,35 @@ class StagedProgram:
                 "Choose a solution and coefficients that do without"
             )
 
-    def walk(self, operations: Operations, data: Iterable[Any], points: Iterable[Any]) -> list[Any]:
+    def walk(
+        self,
+        operations: Operations,
+        data: Iterable[Any],
+        points: Iterable[Any],
+        literal: Callable[[float], Any] = float,
+    ) -> list[Any]:
         """The outputs as the target's objects. `points` has one of those for each variable."""
-        at = dict(zip(map(symbol, self.variables), points, strict=True))
         given = dict(zip(self.data, data, strict=True))
-        values = given | {node: float(node.atom) for node in self._literals}
+        values = self.values(
+            lambda node, args: operations[node.op](*args), given.values(), points, literal
+        )
+        return [given.get(node, values[node]) for node in self.outputs]
+
+    def values(
+        self,
+        step: Callable[[Node, list[Any]], Any],
+        data: Iterable[Any],
+        points: Iterable[Any],
+        literal: Callable[[float], Any] = float,
+    ) -> dict[Node, Any]:
+        """The value of every node, where `step` gives one from the values of its arguments."""
+        at = dict(zip(map(symbol, self.variables), points, strict=True))
+        values = dict(zip(self.data, data, strict=True))
+        values |= {node: literal(number) for node, number in self._literals.items()}
         for node in self.steps:
             args = [values[arg] for arg in node.args]
-            values[node] = operations[node.op](*args) if args else at[node.atom]
-        return [given.get(node, values[node]) for node in self.outputs]
+            values[node] = step(node, args) if args else at[node.atom]
+        return values
 
     def entries(self, flat: list[Any]) -> list[tuple[tuple[int, ...], list[Any]]]:
         """One item for each output, sorted into the shape and the components of each entry."""

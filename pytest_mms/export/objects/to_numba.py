@@ -107,4 +107,7 @@ def _compile(program: StagedProgram, dtypes: list[np.dtype[Any]]) -> Any:
     ]
     namespace = {"np": np, "math": math, "carray": numba.carray, "sine": sine}
     exec("\n".join(source), namespace)
+    if numba.config.DISABLE_JIT:  # the loop stays Python, and is given arrays instead of pointers
+        namespace["carray"] = lambda array, shape, _: array.reshape(shape)
+        return namespace["loop"]
     return numba.cfunc(LOOP, error_model="numpy")(namespace["loop"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,11 @@ def convert(request: Request, mesh: Any) -> Any:
         order = orders.get(id(order), order)  # UFL wants it as a number
         if not isinstance(order, float):
             raise ValueError(f"UFL has no {op} whose order varies")
-        if dolfinx and not order.is_integer():  # its compiler would round it, and say nothing
-            raise ValueError(f"DOLFINx has no {op} of the fractional order {order}")
+        if not order.is_integer():
+            raise ValueError(
+                f"UFL has no {op} of the fractional order {order}: DOLFINx and Firedrake would "
+                "truncate the order, and say nothing"
+            )
         return _FUNCTIONS[op](order, x)
 
     operations = dict(_OPERATIONS)
@@ -75,17 +79,28 @@ def convert(request: Request, mesh: Any) -> Any:
         del operations["besseli"], operations["besselk"]
     program.require(operations, "DOLFINx" if dolfinx else "UFL")
     outputs = program.walk(operations, data, points)
+    outputs = [_zero(domain) if isinstance(x, ufl.classes.Zero) else x for x in outputs]
     return request.result([_tensor(*entry) for entry in program.entries(outputs)])
 
 
 def _constant(domain: Any, numbers: Sequence[complex], is_complex: bool) -> list[Any]:
     """One vector, since UFL sorts Constants by their count as text, which changes the signature."""
     import dolfinx.fem
-    from petsc4py.PETSc import ScalarType
 
-    if is_complex and np.dtype(ScalarType).kind != "c":
+    scalar = getattr(dolfinx, "default_scalar_type", None)
+    if scalar is None:  # before 0.7
+        scalar = import_module("petsc4py.PETSc").ScalarType
+    if is_complex and np.dtype(scalar).kind != "c":
         raise ValueError("this field has complex values, and DOLFINx was built for real ones")
-    return list(dolfinx.fem.Constant(domain, np.array(numbers, ScalarType))) if numbers else []
+    return list(dolfinx.fem.Constant(domain, np.array(numbers, scalar))) if numbers else []
+
+
+def _zero(domain: Any) -> Any:
+    """A zero that UFL does not simplify. Its own would take the test function out of a form."""
+    if domain is None:
+        return ufl.variable(ufl.zero())
+    x = ufl.SpatialCoordinate(domain)[0]
+    return x - x
 
 
 def _tensor(shape: tuple[int, ...], components: list[Any]) -> Any:

@@ -8,6 +8,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest_mms import ConvergenceError, assert_converges, catalog, manufacture
+from pytest_mms.kernels.functions import column
 from pytest_mms.language.functions import FUNCTIONS
 from pytest_mms.strategies import problems
 
@@ -33,12 +34,15 @@ _ARGUMENTS = {
 }
 CALLS = {name: f"{name}({_ARGUMENTS.get(name, '(k*x - y)/2')})" for name in FUNCTIONS}
 BESSEL = {"besselj", "bessely", "besseli", "besselk"}
+# The functions that NumPy lacks.
+SPECIAL = FUNCTIONS.keys() & column("scipy").keys()
 
 a, x, y = sympy.symbols("a x y")
 REAL = [
     "Piecewise((x, x < y), (k, x >= 0.9), (y*t, True))",
     "Piecewise((sqrt(x - 0.5), x > 0.5), (0, True))",
     "Piecewise((1, (x > 0.3) and (y <= 0.5)), (2, (x < 0.2) or (k > 2)), (3, True))",
+    "Piecewise((0.1, x < y), (0.7, True)) + Piecewise((0.3, t < 1), (0.9, True))",
     "Piecewise((x, k > 1), (log(-k)*y, True))",
     *(sympy.Piecewise((x, test(a, b)), (y, True)) for test in (sympy.Eq, sympy.Ne) for b in (1, 2)),
     "Piecewise((x, a <= 2), (y, True)) + Piecewise((x, a < 2), (y, True))",

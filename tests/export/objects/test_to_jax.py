@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from conformance import AT, BESSEL, DECAY, PROBLEM, TakesArrays, compiles
-from pytest_mms import catalog
+from pytest_mms import catalog, manufacture
 
 pytest.importorskip("diffrax")
 import diffrax
@@ -29,6 +29,22 @@ def test_transformations():
     np.testing.assert_allclose(slopes, PROBLEM.field("diff(u, x)")(x, 0.5, 0.3))
     inside = jax.jit(lambda t: PROBLEM.exact.to("jax", t=t)(x, 1))
     np.testing.assert_allclose(inside(0.3), PROBLEM.exact(x, 1, 0.3))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "exp(-1/(1 - x^2)) if x^2 < 1 else 0",
+        "sqrt(x)^7*a if x > 0 else (sqrt(-x)^7 if x > -1 else sqrt(-x)^7 + log(-x)^3)",
+    ],
+)
+def test_no_derivative_flows_through_a_branch_that_is_not_taken(text):
+    problem = manufacture("u", text, params={"a": 1.5})
+    function, x = problem.exact.to("jax"), np.array([-2, -1, -0.5, 0.25, 1, 1.0001, 3])
+    for order in 1, 2:
+        function = jax.grad(function)
+        wanted = problem.field(f"diff(u, x, {order})")(x)
+        np.testing.assert_allclose(jax.vmap(function)(x), wanted, rtol=1e-12)
 
 
 def test_a_system_is_a_dict_of_functions():

@@ -5,12 +5,12 @@ import sys
 import mpmath
 import numpy as np
 import pytest
-from conformance import AT, BESSEL, PROBLEM, TakesArrays
+from conformance import AT, PROBLEM, SPECIAL, TakesArrays
 
 
 class TestNumpy(TakesArrays):
     target = np
-    lacks = BESSEL | {"erf", "erfc", "gamma"}
+    lacks = SPECIAL
 
     def evaluate(self, field, at):
         with np.errstate(invalid="ignore"):
@@ -53,6 +53,7 @@ def test_a_missing_library(monkeypatch, target, package):
         PROBLEM.source.to(target)
 
 
+@pytest.mark.slow
 def test_no_library_is_imported_before_it_is_asked_for():
     code = """import sys, pytest_mms
 pytest_mms.manufacture("u", "x").source.to("sympy", x=1)

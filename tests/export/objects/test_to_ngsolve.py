@@ -38,6 +38,11 @@ def test_the_result_follows_its_parameter_and_can_be_differentiated():
     assert slope(MESH(0.2, 0.3)) == pytest.approx(PROBLEM.field("diff(u, x)")(0.2, 0.3, 0.7))
 
 
+def test_its_derivative_of_a_real_part_is_zero_as_the_manual_warns():
+    slope = PROBLEM.field("re(asin(c*x))").to("ngsolve", t=0).Diff(ngsolve.x)
+    assert slope(MESH(0.2, 0.3)) == 0
+
+
 def test_the_flux_through_the_boundary_balances_the_laplacian():
     flux = POISSON.neumann().to("ngsolve", normal=ngsolve.specialcf.normal(2))
     inside = ngsolve.Integrate(POISSON.field("laplacian(u)").to("ngsolve"), MESH, order=14)

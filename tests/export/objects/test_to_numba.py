@@ -65,6 +65,16 @@ print(passed(exact), frozen(), sum(passed.stats.cache_hits.values()))
         assert subprocess.check_output(command, env=environment, text=True).strip() == printed
 
 
+def test_with_the_compiler_turned_off():
+    code = """import numba, numpy as np, pytest_mms
+source = pytest_mms.manufacture("grad(u)", "sin(x)*Abs(y - 1)^3*erf(t)").source
+call = numba.njit(lambda f, x: f(x, 0.5, 1))
+for x in 0.3, np.arange(6.0).reshape(2, 3):
+    np.testing.assert_allclose(call(source.to("numba", parallel=True), x), source(x, 0.5, 1))"""
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    subprocess.run([sys.executable, "-c", code], env=environment, check=True)
+
+
 def test_all_cores_give_the_same_values():
     source, points = catalog.stokes(2).source, np.random.default_rng(0).random((2, 100_003))
     one, many = source.to("numba"), source.to("numba", parallel=True)

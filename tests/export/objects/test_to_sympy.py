@@ -34,6 +34,12 @@ def test_variables_are_replaced_all_at_once():
     assert found == y - 2 * x + sympy.Rational(1, 3)
 
 
+def test_constants_stay_exact_beside_sympys_own_objects():
+    field = PROBLEM.field("sin(pi*x)*sqrt(a)").at(y=0, t=0)
+    assert field.to("sympy", x=X) == sympy.sin(sympy.pi * X) * sympy.sqrt(2)
+    assert field.to("sympy", x=sympy.S.Half) == sympy.sqrt(2)
+
+
 def test_misuse():
     with pytest.raises(ValueError, match="no value for t"):
         PROBLEM.source.to("sympy", x=X, y=Y)

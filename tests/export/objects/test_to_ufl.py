@@ -48,6 +48,22 @@ def test_keywords_take_the_place_of_the_mesh():
     assert polar((0.3, 0.4)) == pytest.approx(POLAR.source(0.5, np.arctan2(4, 3)))
 
 
+@pytest.mark.parametrize("text", ["0", "k*sin(x)", "[0, 0]", "[[0, k], [0, 0]]"])
+def test_a_zero_source_keeps_its_form(text):
+    source = PROBLEM.with_params(k=0).field(text)
+    for f in source.to("ufl", MESH, t=0), source.to("ufl", x=0, y=0, t=0):
+        element = basix.element("Lagrange", "triangle", 1, shape=f.ufl_shape or None)
+        v = ufl.TestFunction(ufl.FunctionSpace(MESH, element))
+        form = ufl.inner(f, v) * ufl.dx
+        assert form.arguments() == (v,)
+        assert ufl.algorithms.compute_form_data(form).rank == 1
+
+
+def test_a_fractional_order_is_refused():
+    with pytest.raises(ValueError, match=r"no besselj of the fractional order 1\.5"):
+        PROBLEM.field("besselj(k, x)").to("ufl", MESH, t=0)
+
+
 def test_misuse():
     with pytest.raises(ValueError, match="no value for t"):
         PROBLEM.source.to("ufl", MESH)
