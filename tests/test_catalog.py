@@ -368,6 +368,7 @@ def test_parameters_can_be_set():
         catalog.stokes(1)
 
 
+@pytest.mark.slow
 def test_masa(reference_data):
     heats = 0
     for case in reference_data("masa-sources.json"):

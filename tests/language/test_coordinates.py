@@ -1,5 +1,7 @@
 """Curvilinear operators, against the Cartesian ones under a change of variables."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import sympy
@@ -17,6 +19,7 @@ SYSTEMS = {
 }
 
 
+@cache
 def twins(system):
     """One scalar and one vector in both systems, and the matrix whose rows are the unit vectors."""
     variables, position = SYSTEMS[system]

@@ -117,6 +117,12 @@ def test_one_field_for_each_material():
         u1, u2 = np.split(np.linalg.solve(matrix, load), 2)
         return {"u1": Solution(u1, x[0]), "u2": Solution(u2, x[1])}
 
-    assert_converges(solve, wall, order=2)
+    assert_converges(solve, wall, order=2, levels=[8, 16, 32, 64])
     with pytest.raises(ConvergenceError):
-        assert_converges(lambda p, n: solve(p, n, flux_jump=0), wall, order=2, explain=False)
+        assert_converges(
+            lambda p, n: solve(p, n, flux_jump=0),
+            wall,
+            order=2,
+            levels=[8, 16, 32, 64],
+            explain=False,
+        )

@@ -77,7 +77,10 @@ def test_high_derivatives_that_stay_small(text, define, factor):
     assert problem.source(0.3, 0.4) == pytest.approx(factor * np.exp(1.1))
 
 
-@pytest.mark.parametrize(("count", "link"), [(30, "sin(A) + cos(A)"), (70, "sin(A + 1)")])
+@pytest.mark.parametrize(
+    ("count", "link"),
+    [(30, "sin(A) + cos(A)"), pytest.param(70, "sin(A + 1)", marks=pytest.mark.slow)],
+)
 def test_a_chain_of_definitions_is_never_written_out(count, link):
     problem = manufacture("diff(u, x)", "last", define=chain(count, link))
     step = sympy.lambdify(sympy.Symbol("A"), link)

@@ -56,7 +56,7 @@ def problem_for(solver, modes=2):
     return manufacture(equation, trigonometric(variables, modes=modes))
 
 
-@pytest.mark.parametrize("modes", [2, 4])
+@pytest.mark.parametrize("modes", [2, pytest.param(4, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("solver", STUDIES)
 def test_the_default_ladder_resolves_it(solver, modes):
     assert_converges(solver, problem_for(solver, modes), order=2, strict=True)

@@ -74,14 +74,14 @@ def parts(problem: Problem, *, inner: bool) -> list[Part]:
     A part is left out if a weight on it makes a flux jump, since no source stands for that.
     """
     found = all_parts(problem, inner=inner)
-    if not inner or not _graph(problem, inner, None).source.assumed_continuous:
+    if not inner or not _graph(problem, inner, "unchanged").source.assumed_continuous:
         return found
     return [part for part in found if not _weighted(problem, {part.multiplier: _TRIAL})._jump()]
 
 
 def all_parts(problem: Problem, *, inner: bool) -> list[Part]:
     """As `parts`, with none left out."""
-    return _graph(problem, inner, None).parts
+    return _graph(problem, inner, "unchanged").parts
 
 
 def pointwise_source(problem: Problem, weights: Mapping[str, float]) -> Field:
@@ -105,22 +105,22 @@ class _Graph(NamedTuple):
     parts: list[Part]
 
 
-_graphs: WeakKeyDictionary[Derivation, dict[tuple[bool, Form | None], _Graph]] = WeakKeyDictionary()
+_graphs: WeakKeyDictionary[Derivation, dict[tuple[bool, Form], _Graph]] = WeakKeyDictionary()
 
 
-def _graph(problem: Problem, inner: bool, form: Form | None) -> _Graph:
+def _graph(problem: Problem, inner: bool, form: Form) -> _Graph:
     known = _graphs.setdefault(problem._derivation, {})
     if (inner, form) not in known:
         known[inner, form] = _new_graph(problem, inner, form)
     return known[inner, form]
 
 
-def _new_graph(problem: Problem, inner: bool, form: Form | None) -> _Graph:
+def _new_graph(problem: Problem, inner: bool, form: Form) -> _Graph:
     base = problem._derivation
     outer = [part for part in outer_parts(base) if inner or part.kind == "term"]
     statement, nested = with_inner_multipliers(base) if inner else (base.statement, [])
     derivation = None
-    if inner or form:
+    if inner or form != "unchanged":
         multipliers = [part.multiplier for part in nested]
         multipliers += SolutionPerturbation().multipliers(problem._fields)
         solution = with_solution_multipliers(Problem(base, problem._values, {}), form)
@@ -196,7 +196,7 @@ class _Perturbed(Problem):
     @cached_property
     def _graph(self) -> _Graph:
         if self._compiled:
-            return _graph(self, True, Form(steady=True, incremented=True))
+            return _graph(self, True, "incremented")
         terms = {part.multiplier for part in all_parts(self, inner=False)}
         inner = not terms.issuperset(self._perturbation.weights)
         return _graph(self, inner, self._perturbation.solution.form)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
 import sympy
@@ -21,12 +21,8 @@ _SCALE, _LEVEL, _PACE, _MOMENT = (f"{HIDDEN}{x}" for x in ("scale", "level", "pa
 # As a share of a field's size: enough to change its shape, and little enough to keep it solvable.
 _INCREMENT = 0.5
 
-
-class Form(NamedTuple):
-    """Which pieces a perturbed solution has. Those that are not needed would only cost time."""
-
-    steady: bool
-    incremented: bool
+# Which pieces a perturbed solution has. Increments make a source two or three times as costly.
+Form = Literal["unchanged", "scaled", "incremented"]
 
 
 @dataclass(frozen=True)
@@ -39,10 +35,10 @@ class SolutionPerturbation:
     increments: Mapping[str, float] = field(default_factory=dict)  # by field
 
     @property
-    def form(self) -> Form | None:
-        if self == SolutionPerturbation():
-            return None
-        return Form(steady=self.moment is not None, incremented=bool(self.increments))
+    def form(self) -> Form:
+        if self.increments:
+            return "incremented"
+        return "unchanged" if self == SolutionPerturbation() else "scaled"
 
     def multipliers(self, fields: tuple[str, ...]) -> dict[str, float]:
         pace = {_PACE: float(self.moment is None), _MOMENT: self.moment or 0.0}
@@ -50,17 +46,17 @@ class SolutionPerturbation:
         return {_SCALE: self.scale, _LEVEL: self.level, **pace, **increments}
 
 
-def with_solution_multipliers(problem: Problem, form: Form | None) -> dict[str, Tensor]:
+def with_solution_multipliers(problem: Problem, form: Form) -> dict[str, Tensor]:
     """The solution, with the multipliers of a SolutionPerturbation."""
     solution = dict(problem._derivation.exact.entries)
-    if form is None:
+    if form == "unchanged":
         return solution
-    shapes = _shapes(problem) if form.incremented else {}
+    shapes = _shapes(problem) if form == "incremented" else {}
     t = symbol("t")
     clock = {t: symbol(_PACE) * t + symbol(_MOMENT)} if "t" in problem.variables else {}
 
     def entry(u: sympy.Expr) -> sympy.Expr:
-        return symbol(_SCALE) * (substituted(u, clock) if form.steady else u) + symbol(_LEVEL)
+        return symbol(_SCALE) * substituted(u, clock) + symbol(_LEVEL)
 
     for name, u in solution.items():
         solution[name] = algebra.each(entry, u)
@@ -72,12 +68,11 @@ def with_solution_multipliers(problem: Problem, form: Form | None) -> dict[str, 
 
 def increments(problem: Problem, points: Array) -> dict[str, float]:
     """The increments that make the solution clearly different around these points."""
-    return {
-        name: _INCREMENT
-        * _size(problem.exact[name](*points))
-        / (_size(problem.field(w)(*points)) or 1)
-        for name, w in _shapes(problem).items()
-    }
+    found = {}
+    for name, w in _shapes(problem).items():
+        size = _size(problem.field(w)(*points)) or 1
+        found[name] = _INCREMENT * _size(problem.exact[name](*points)) / size
+    return found
 
 
 def _shapes(problem: Problem) -> dict[str, Tensor]:
