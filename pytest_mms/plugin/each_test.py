@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from ..study.context import entered, show_progress
+from ..study.context import current, entered, show_progress
 from .gate.collection import Collected
 from .mpi import join
 from .options import Options
@@ -90,7 +90,10 @@ class EachTest:
                 self._conclude(item, test, last=False)
             raise
         self._shared.lend(item, test)
-        last = self._options.baseline.require and not self._shared.teardown_to_come
+        last = False
+        if self._options.baseline.require:
+            with test.relying_on("pytest", "a dropped study is reported in its test's teardown"):
+                last = not self._shared.teardown_to_come
         self._conclude(item, test, last=last)
         return None
 
@@ -111,16 +114,40 @@ class EachTest:
         if test is None:
             return report
         ours = call.excinfo is not None and call.excinfo.value is test.late_failure
-        if report.failed and call.excinfo and ours:
-            # No frame of the user's is in this traceback, so point at the test instead.
-            report.longrepr = shown = call.excinfo.getrepr(style="value")
-            path, line, _ = item.location
-            shown.addsection("in the test", f"{path}:{(line or 0) + 1}")
+        if report.failed and call.excinfo and (ours or test.reported):
+            with test.relying_on("pytest", "failures are shown as they are"):
+                self._format_failure(item, call.excinfo, report, raised_by_plugin=ours)
         test.take_outcome(report, raised_by_plugin=ours)
+        anything_to_tell = test.reported or test.warnings or self._options.baseline.in_use
         # Subtests make many call reports, but there is only ever one for teardown.
-        if call.when == "teardown" and (test.reported or self._options.baseline.in_use):
+        if call.when == "teardown" and anything_to_tell:
             self._attach(item, test, report)
         return report
+
+    def _format_failure(
+        self,
+        item: pytest.Item,
+        raised: pytest.ExceptionInfo[BaseException],
+        report: pytest.TestReport,
+        *,
+        raised_by_plugin: bool,
+    ) -> None:
+        from ..study.study import ConvergenceError
+        from .summary import wrap_error
+
+        of_study = isinstance(raised.value, ConvergenceError)
+        if of_study and self._options.width:
+            wrap_error(raised.value, self._options.width)
+            report.longrepr = item.repr_failure(raised)
+        if raised_by_plugin:
+            # No frame of the user's is in this traceback, so point at the test instead.
+            report.longrepr = shown = raised.getrepr(style="value")
+            path, line, _ = item.location
+            shown.addsection("in the test", f"{path}:{(line or 0) + 1}")
+        crash = getattr(report.longrepr, "reprcrash", None)
+        if of_study and crash:
+            # On a CI server and under -vv, pytest's list of failures repeats this message in full.
+            crash.message = crash.message.partition("\n")[0]
 
     def _adapted(self, item: pytest.Item, test: RunningTest) -> AbstractContextManager[None]:
         """What a test needs around its body if mpi-pytest or Hypothesis runs it."""
@@ -132,10 +159,13 @@ class EachTest:
         marked = item.get_closest_marker("mms") is not None
         ours = marked or test.needs_study or "mms" in getattr(item, "fixturenames", ())
         may_run_studies = ours or "pytest_mms.assertions" in sys.modules
-        if may_run_studies and getattr(function, "is_hypothesis_test", False):
-            from .randomized import adapted
+        # Only @given gives a test this handle. A state machine has none, and is left as it is.
+        given = hasattr(getattr(function, "hypothesis", None), "inner_test")
+        if may_run_studies and given:
+            with test.relying_on("Hypothesis", "its tests are not adapted to studies"):
+                from .randomized import adapted
 
-            return adapted(function, test, ours=ours)
+                return adapted(function, test, ours=ours)
         return nullcontext()
 
     def _conclude(self, item: pytest.Item, test: RunningTest, *, last: bool) -> None:
@@ -161,7 +191,8 @@ class EachTest:
         if payload.records or payload.notices or payload.borrowed or payload.coverage:
             # xdist carries a report's extra attributes, provided that they are of built-in types.
             report.mms = asdict(payload)  # type: ignore[attr-defined]
-        report.user_properties += junit.properties(payload.records)
+        if self._options.junit_properties:
+            report.user_properties += junit.properties(payload.records)
 
     def _baseline(self) -> "BaselineCheck":
         """Loaded on first use, to keep the start of a run without studies quick."""
@@ -173,9 +204,11 @@ class EachTest:
 
     def _progress(self, text: str) -> None:
         terminal = self._config.pluginmanager.getplugin("terminalreporter")
-        if terminal and terminal.isatty and not hasattr(self._config, "workerinput"):
-            with self._uncaptured():
-                show_progress(sys.stdout, text)
+        if terminal and not hasattr(self._config, "workerinput"):
+            with current().relying_on("pytest", "no progress is shown"):
+                if terminal.isatty:
+                    with self._uncaptured():
+                        show_progress(sys.stdout, text)
 
     def _announce(self, text: str) -> None:
         with self._uncaptured():
@@ -183,4 +216,7 @@ class EachTest:
 
     def _uncaptured(self) -> AbstractContextManager[None]:
         capture = self._config.pluginmanager.getplugin("capturemanager")
-        return capture.global_and_fixture_disabled() if capture else nullcontext()
+        if capture:
+            with current().relying_on("pytest", "progress and messages may be captured"):
+                return capture.global_and_fixture_disabled()  # type: ignore[no-any-return]
+        return nullcontext()

@@ -1,13 +1,12 @@
 """Keeping the ranks of an MPI run in step, from the first study that is given a communicator."""
 
-import sys
 from collections.abc import Generator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import pytest
 
-from ..study.mpi.launch import one_of_several
+from ..study.mpi.launch import is_finalized, one_of_several
 
 __tracebackhide__ = True
 
@@ -27,7 +26,7 @@ def world() -> Any:
 
 def join(comm: Any) -> None:
     """Form the group of ranks before a test's own code can keep one from reaching its study."""
-    if comm is not None:
+    if comm is not None and not is_finalized():
         from ..study.mpi.ranks import Ranks
 
         Ranks.of(comm)
@@ -65,7 +64,11 @@ class InStep:
 
     @pytest.hookimpl(trylast=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        ranks = sys.modules.get("pytest_mms.study.mpi.ranks")
-        for group in ranks.Ranks.joined.values() if ranks else ():
+        """Give all ranks the same exit status."""
+        if not one_of_several():
+            return
+        from ..study.mpi.ranks import Ranks
+
+        for group in Ranks.groups():
             statuses = group.parted(int(session.exitstatus))
             session.exitstatus = next(filter(None, statuses), session.exitstatus)

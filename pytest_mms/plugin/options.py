@@ -2,6 +2,7 @@
 
 import math
 import os
+import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -85,6 +86,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     ini("mms_repair_seconds", "how long --mms-repair may search", "float", REPAIR_SECONDS)
     ini("mms_mpi", "run every study on all ranks of MPI.COMM_WORLD", "bool", False)
     ini("mms_summary", "the default of --mms-summary", default="auto")
+    ini("mms_junit_properties", "put the observed orders into --junitxml", "bool", True)
     ini("mms_baseline", "the baseline file, relative to the root directory", default="")
     ini(
         "mms_max_order_drop",
@@ -143,6 +145,8 @@ class Options(NamedTuple):
     sensitivity: bool
     mpi: bool
     summary: str
+    width: int  # of the terminal; 0 if the output goes elsewhere
+    junit_properties: bool
     reports: dict[str, Path]
     baseline: BaselineOptions
 
@@ -175,9 +179,17 @@ class Options(NamedTuple):
             sensitivity=option.mms_sensitivity,
             mpi=option.mms_mpi or _ini(config, "mms_mpi"),
             summary=summary,
+            width=_terminal_width(config),
+            junit_properties=_ini(config, "mms_junit_properties"),
             reports={kind: path for kind in REPORTS if (path := _path(config, f"mms_{kind}"))},
             baseline=BaselineOptions.read(config),
         )
+
+
+def _terminal_width(config: pytest.Config) -> int:
+    # An xdist worker has no terminal, so the controller tells it; see `WholeRun`.
+    told: int = getattr(config, "workerinput", {}).get("mms_width", 0)
+    return told or shutil.get_terminal_size(fallback=(0, 0)).columns
 
 
 def _words(text: str) -> list[str] | None:

@@ -19,6 +19,7 @@ class RunningTest(Context):
     called: bool = False  # whether its body ran, which it does not under --setup-only
     own_code_passed: bool = True  # so far, and whatever the gate says
     late_failure: BaseException | None = None  # raised by the plugin, after the test's body
+    warnings: list[str] = field(default_factory=list)
     patches: pytest.MonkeyPatch = field(default_factory=pytest.MonkeyPatch)
 
     def start(self) -> None:
@@ -49,10 +50,16 @@ class RunningTest(Context):
         elif report.skipped and self.outcome == "passed":
             self.outcome = "xfailed" if hasattr(report, "wasxfail") else "skipped"
 
+    def warn(self, message: str) -> None:
+        """Keep the message for the summary. A real warning would fail the test under `-W error`."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+
     def report(self, reported: Reported) -> None:
         super().report(reported)
         if reported.record.status != "pass":
-            self._watch_raises()
+            with self.relying_on("pytest", "a failure under pytest.raises is not seen as expected"):
+                self._watch_raises()
 
     def _watch_raises(self) -> None:
         """Learn if `pytest.raises` takes the failure, as opposed to an `except` that hides it.

@@ -23,6 +23,10 @@ class WholeRun:
         self._messages: list[str] = []
         _check_outputs(options)
 
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        node.workerinput["mms_width"] = self._options.width
+
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if hasattr(report, "mms") and is_first_rank():
             self._received[report.nodeid] = report.mms
@@ -46,7 +50,9 @@ class WholeRun:
         if self._records and self._options.summary != "none":
             from .summary import write_summary
 
-            write_summary(terminalreporter, self._records, self._options.summary)
+            write_summary(
+                terminalreporter, self._records, self._options.summary, self._options.width
+            )
         notices = dict.fromkeys(line for payload in self._payloads for line in payload.notices)
         for message in [*notices, *self._messages]:
             terminalreporter.write_line(f"pytest-mms: {message}")

@@ -32,15 +32,15 @@ def render(records: Sequence[Record]) -> str:
 
 def _details(record: Record) -> list[str]:
     lines = []
+    for message, edits in content.findings(record).items():
+        lines += [_text(message), ""]
+        if edits:
+            lines += _code_block(edits)
     for series in record.series:
         lines += [f"**{_text(series.label)}**: {_text(content.result(record, series))}", ""]
         lines += _table(content.COLUMNS, content.rows(record, series), "--:")
         if remark := content.remark(series):
             lines += [_text(remark), ""]
-    for message, edits in content.findings(record).items():
-        lines += [_text(message), ""]
-        if edits:
-            lines += _code_block(edits)
     if footnotes := content.footnotes(record):
         lines += [*(f"- {_text(footnote)}" for footnote in footnotes), ""]
     return lines

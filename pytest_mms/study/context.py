@@ -1,6 +1,7 @@
 """What a study knows of the test around it. Outside pytest it is all defaults."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -38,9 +39,14 @@ def current_example() -> Any:
     """Hypothesis's context for the example that is running, if there is one."""
     if "hypothesis" not in sys.modules:
         return None
-    from hypothesis.control import current_build_context, currently_in_test_context
+    with current().relying_on("Hypothesis", "each draw is taken for a study of its own"):
+        from hypothesis.control import current_build_context, currently_in_test_context
 
-    return current_build_context() if currently_in_test_context() else None
+        if currently_in_test_context():
+            example = current_build_context()
+            example.is_final  # noqa: B018 - Callers read this, so make sure that it is there.
+            return example
+    return None
 
 
 class Reported(NamedTuple):
@@ -76,6 +82,17 @@ class Context:
 
     def report(self, reported: Reported) -> None:
         self.reported.append(reported)
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"pytest-mms: {message}", stacklevel=2)
+
+    @contextmanager
+    def relying_on(self, library: str, consequence: str) -> Iterator[None]:
+        """A block that uses private members of a library. If one is gone, warn and go on."""
+        try:
+            yield
+        except (AttributeError, ImportError) as error:
+            self.warn(f"this version of {library} has changed ({error}), so {consequence}")
 
     def may_discard(self, example: object) -> bool:
         """Whether few enough draws have been discarded that this one may be too.

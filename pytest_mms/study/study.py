@@ -126,11 +126,7 @@ class ConvergenceError(AssertionError):
     """A study did not pass. It is at hand as `study`."""
 
     def __init__(self, study: Study, *, drawn: bool = False) -> None:
-        record = study._record
-        first = next(series for series in record.series if series.status == record.status)
-        headline = f"{first.status} ({first.cause}): {first.label}: {content.result(record, first)}"
-        values = f"\n  this draw: {content.parameters(record)}" if drawn and record.params else ""
-        super().__init__(f"{headline}\n{study}{values}")
+        super().__init__(text.failure(study._record, drawn=drawn))
         self.study = study
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -15,6 +15,7 @@ _UNUSED += ["threadexception", "unraisableexception"]
 @pytest.fixture(autouse=True)
 def _only_this_plugin(request, monkeypatch):
     """A nested run is three times as quick without the other plugins. Slow tests load them all."""
+    monkeypatch.delenv("COLUMNS", raising=False)
     if not request.node.get_closest_marker("slow"):
         request.getfixturevalue("pytester")  # It clears PYTEST_ADDOPTS, so it must come first.
         monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")

@@ -10,6 +10,7 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
+from pytest_mms.study.mpi.launch import launched
 
 BIN = Path(sys.executable).parent
 CONFTEST = """
@@ -300,3 +301,46 @@ def test_comm_must_be_a_communicator():
 
     with pytest.raises(TypeError, match="comm must be an mpi4py communicator"):
         run_study(lambda n: 1 / n, order=1, comm="world")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("count", "scope"), [(2, "session"), (2, "function"), (0, "function")])
+def test_a_fixture_may_finalize_mpi(launch, count, scope):
+    body = f"""
+        @pytest.fixture(scope="{scope}")
+        def mpi():
+            yield
+            MPI.Finalize()
+
+        def test_study(mpi):
+            assert_converges(spread, poisson, order=2)
+
+        def test_afterwards():
+            if MPI.Is_finalized():
+                with pytest.raises(RuntimeError, match="Finalize"):
+                    assert_converges(solve, poisson, order=2)
+    """
+    result, _ = launch(count, body, "--mms-mpi", "--mms-json=report.json", conftest="")
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.stdout.count("= order of accuracy =") == result.stdout.count(": wrote ") == 1
+
+
+SRUN = {"SLURM_PROCID": "0", "SLURM_STEP_NUM_TASKS": "16", "SLURM_TASK_PID": "0"}
+SHELL = SRUN | {"SLURM_PTY_PORT": "40000"}
+PMI = {"PMI_RANK": "0", "PMI_SIZE": "4"}
+
+
+@pytest.mark.parametrize(
+    ("environment", "size"),
+    [
+        pytest.param(SRUN, 16, id="srun with a wrapper script"),
+        pytest.param(SHELL, 1, id="a shell from srun"),
+        pytest.param(SHELL | PMI, 1, id="a shell from srun --mpi=pmi2"),
+        pytest.param(SHELL | {"SLURM_TASK_PID": "{pid}"}, 16, id="srun in that shell"),
+        pytest.param(SHELL | PMI | {"MPI_LOCALNRANKS": "4"}, 4, id="mpiexec in that shell"),
+    ],
+)
+def test_how_many_ranks_slurm_has_started(monkeypatch, environment, size):
+    for name, value in environment.items():
+        monkeypatch.setenv(name, value.format(pid=os.getpid()))
+    assert launched() == (0, size)

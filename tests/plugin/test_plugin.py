@@ -45,6 +45,33 @@ def test_summary_and_failure(pytester, project):
     assert "\x1b[31mtest_it.py::test_wrong  u" in coloured
 
 
+FORGETS_A_FACTOR = """
+    def test_it():
+        assert_converges(partial(solve, factor=2), poisson, order=2, levels=[16, 32, 64])
+"""
+
+
+@pytest.mark.parametrize("flags", [[], ["-vv"], ["--tb=no"], ["--mms-summary=none"]])
+def test_a_failure_shows_its_finding_first_and_its_table_once(pytester, project, flags):
+    project(FORGETS_A_FACTOR)
+    shown = pytester.runpytest(*flags).stdout.str()
+    assert shown.count("error   order") == 1
+    assert shown.index("finding: ") < shown.index("error   order")
+
+
+def test_a_failure_is_wrapped_only_for_display(pytester, project, monkeypatch):
+    project(f"""{FORGETS_A_FACTOR}
+    def test_matching():
+        with pytest.raises(ConvergenceError, match=r"finding: .{{100}}"):
+            test_it()
+    """)
+    monkeypatch.setenv("COLUMNS", "90")
+    result = pytester.runpytest("-q")
+    result.assert_outcomes(passed=1, failed=1)
+    assert result.stdout.str().count("finding: ") == 2
+    assert max(map(len, result.outlines)) <= 90
+
+
 @pytest.mark.parametrize(
     ("count", "flags", "tables"),
     [
@@ -63,7 +90,7 @@ def test_how_much_is_shown(pytester, project, count, flags, tables):
         def test_it(order):
             assert_order([4, 2, 1], [16, 4, 1], order)
     """)
-    assert summary(pytester.runpytest(*flags)).count("error   order") == tables
+    assert summary(pytester.runpytest("--tb=no", *flags)).count("error   order") == tables
 
 
 @pytest.mark.slow

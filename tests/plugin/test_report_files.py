@@ -113,3 +113,11 @@ def test_html_without_matplotlib(pytester, monkeypatch):
     result = pytester.runpytest("--mms-html=r.html")
     assert result.ret == pytest.ExitCode.USAGE_ERROR
     assert "pytest-mms[plot]" in result.stderr.str()
+
+
+def test_junit_properties_can_be_left_out(pytester, project):
+    """The schema of xunit2 has no place for them in a test case."""
+    project(SUITE)
+    pytester.runpytest("--junitxml=r.xml", "-o", "mms_junit_properties=false")
+    cases = ElementTree.parse(pytester.path / "r.xml").findall(".//testcase")
+    assert {child.tag for case in cases for child in case} == {"failure"}

@@ -35,3 +35,24 @@ def test_an_adjoint_is_held_to_round_off():
     record = replace(PASSING, kind="derivative", series=[*PASSING.series, adjoint])
     assert "order 2.00, expected 2" in text.render(record)
     assert "adjoint  PASS  largest error 1.00e-16, expected round-off" in text.render(record)
+
+
+def test_findings_stand_above_all_quantities():
+    failing = replace(PASSING.series[0], label="p", status="fail")
+    record = replace(EDITED, test="test_it", series=[*PASSING.series, failing])
+    assert text.render(record).splitlines()[:2] == [
+        "test_it  FAIL  in 1 of 2 quantities",
+        f"  finding: {MESSAGE}",
+    ]
+    assert text.failure(record).splitlines()[1] == f"  finding: {MESSAGE}"
+    assert text.failure(record).count(MESSAGE) == 1
+    page = markdown.render([record])
+    assert page.index("finding:") < page.index("**error**")
+
+
+def test_wrapping_leaves_tables_edits_and_parameters_whole():
+    edit = replace(EDITS[0], after="a = " + " + ".join("s" * 30))
+    drawn = replace(PASSING, findings=[edit], params=dict.fromkeys("abcdefgh", "1.5"))
+    shown = text.failure(drawn, drawn=True)
+    changed = set(shown.splitlines()) - set(text.wrapped(shown, 40).splitlines())
+    assert changed == {f"  finding: {MESSAGE}"}

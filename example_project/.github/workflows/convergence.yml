@@ -19,15 +19,15 @@ jobs:
       # At night, every ladder that can be continued gets one more level.
       DEEPEN: ${{ github.event_name == 'schedule' && 1 || 0 }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
       - run: pip install . matplotlib "$PYTEST_MMS"
       - run: >-
           pytest --mms-require-baseline --mms-deepen="$DEEPEN"
           --mms-markdown="$GITHUB_STEP_SUMMARY" --mms-html=convergence.html
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: convergence

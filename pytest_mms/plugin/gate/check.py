@@ -59,7 +59,7 @@ class BaselineCheck:
     def payload(self, item: pytest.Item, test: RunningTest) -> Payload:
         """What the summary, the reports and an update need to know of a test that has ended."""
         records = self._records(item, test, test.reported)
-        notices = unmeasured(test.reported, item.nodeid)
+        notices = [*test.warnings, *unmeasured(test.reported, item.nodeid)]
         if records and not self._options.in_use:
             for path in baselines_above([item.path.parent]):
                 notices.append(

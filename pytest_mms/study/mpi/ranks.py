@@ -15,13 +15,15 @@ from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..context import current
-from .launch import one_of_several
+from .launch import is_finalized, one_of_several
 
 __tracebackhide__ = True
 
 _T = TypeVar("_T")
-_LEAST_PATIENCE = 10.0  # seconds; a small mms_budget is no reason to abort
-_POLL = 2e-4  # sleeping leaves the cores to ranks that still work
+# A small mms_budget is no reason to abort, so a failed rank waits at least this long.
+_LEAST_WAIT_SECONDS = 10.0
+# A waiting rank sleeps between polls, to leave the cores to those that still work.
+_POLL_SECONDS = 2e-4
 
 
 class _Failure(NamedTuple):
@@ -32,7 +34,8 @@ class _Failure(NamedTuple):
     @classmethod
     def of(cls, error: BaseException) -> "_Failure":
         try:
-            pickle.loads(pickled := pickle.dumps(error))
+            pickled = pickle.dumps(error)
+            pickle.loads(pickled)
         except Exception:
             pickled = b""
         frames = traceback.format_tb(error.__traceback__, limit=-1)
@@ -47,13 +50,16 @@ class _Post(NamedTuple):
 
 
 class Ranks:
-    _depth = 0
+    """A group of ranks. Its methods are collective: every rank must call them."""
+
+    _depth = 0  # how many `together` blocks this rank is in
     _relayed: ClassVar[BaseException | None] = None  # another rank's exception, on its way out
-    joined: ClassVar[dict[tuple[int, ...], "Ranks"]] = {}  # by their ranks in the world
+    _joined: ClassVar[dict[tuple[int, ...], "Ranks"]] = {}  # by their ranks in the world
 
     def __init__(self, comm: Any = None, *, unaware: bool = False) -> None:
         self._comm = comm
-        # One of several ranks that were not told to agree: it must decide nothing for itself.
+        # True for one of several ranks that were given no communicator. It must take no decision
+        # of its own, since the others could not follow.
         self.unaware = unaware
 
     @classmethod
@@ -61,6 +67,8 @@ class Ranks:
         """The ranks of a communicator. The first call for a group of ranks is collective."""
         if comm is None:
             return cls(unaware=one_of_several())
+        if is_finalized():
+            raise RuntimeError("this study has a communicator, but MPI.Finalize() has been called")
         comm = comm.tompi4py() if hasattr(comm, "tompi4py") else comm  # petsc4py's own class
         mpi = sys.modules.get("mpi4py.MPI")
         if mpi is None or not isinstance(comm, mpi.Intracomm) or comm == mpi.COMM_NULL:
@@ -70,9 +78,15 @@ class Ranks:
         members = tuple(
             mpi.Group.Translate_ranks(comm.group, range(comm.size), mpi.COMM_WORLD.group)
         )
-        if members not in cls.joined:
-            cls.joined[members] = cls(comm.Dup())  # so that no call of ours meets the solver's
-        return cls.joined[members]
+        if members not in cls._joined:
+            # On a duplicate, no message of ours can be taken for one of the solver's.
+            cls._joined[members] = cls(comm.Dup())
+        return cls._joined[members]
+
+    @classmethod
+    def groups(cls) -> list["Ranks"]:
+        """The groups that this rank has joined, and can still reach."""
+        return [] if is_finalized() else list(cls._joined.values())
 
     @property
     def several(self) -> bool:
@@ -87,6 +101,7 @@ class Ranks:
         return self.each(value)[0]
 
     def same(self, value: _T, what: str) -> _T:
+        """The value, after checking that every rank has it."""
         values = self.each(value)
         for rank, other in enumerate(values[1:], 1):
             if other != values[0]:
@@ -99,6 +114,7 @@ class Ranks:
             return self.each(value)
 
     def _exchange(self, value: Any, failure: _Failure | None = None) -> list[_Post]:
+        """Every rank's post. A rank inside a block that another has left raises to leave it too."""
         while True:
             self._meet(failure)
             posts: list[_Post] = self._comm.allgather(_Post(Ranks._depth, value, failure))
@@ -111,9 +127,10 @@ class Ranks:
 
     def _meet(self, failure: _Failure | None) -> None:
         """Wait for the others. After a failure here, they may be waiting inside the solver."""
-        patience = max(current().budget, _LEAST_PATIENCE)
-        meeting, deadline = self._comm.Ibarrier(), time.monotonic() + patience
-        while not meeting.Test():
+        patience = max(current().budget, _LEAST_WAIT_SECONDS)
+        deadline = time.monotonic() + patience
+        barrier = self._comm.Ibarrier()
+        while not barrier.Test():
             if failure and time.monotonic() > deadline:
                 current().announce(
                     f"pytest-mms: rank {self._comm.rank} failed, and the others have not come back "
@@ -121,7 +138,7 @@ class Ranks:
                     f"solver, so the run is aborted.\n{failure.text}\n"
                 )
                 self._comm.Abort(1)
-            time.sleep(_POLL)
+            time.sleep(_POLL_SECONDS)
 
     def _agreed(self, error: BaseException | None) -> BaseException | None:
         """What every rank is to raise, given what this one did."""
@@ -156,7 +173,7 @@ def together(
     except BaseException as error:
         raised = error
     agreed = None if isinstance(raised, harmless) else raised
-    for group in groups or list(Ranks.joined.values()):
+    for group in groups or Ranks.groups():
         agreed = group._agreed(agreed)
     Ranks._relayed = None
     if ending := agreed or raised:
