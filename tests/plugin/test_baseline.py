@@ -39,6 +39,7 @@ def test_a_rerun_makes_no_diff(pytester, project, recorded, monkeypatch):
     assert recorded.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_keys_with_no_configuration_file(pytester, project, monkeypatch):
     project(suite(), name="deep/test_it")
     shutil.copy("schemes.py", "deep")
@@ -121,6 +122,7 @@ def test_prune(pytester, project, recorded):
     assert keys(recorded) == ["test_two"]
 
 
+@pytest.mark.slow
 def test_prune_keeps_a_skipped_module_and_drops_a_deleted_one(pytester, project, recorded):
     project("def test_other(): pass", name="test_other")
     project("pytest.importorskip('no_such_library')")

@@ -62,12 +62,14 @@ def test_the_gate_holds_and_pruning_loses_nothing(tree, way):
 
 
 @pytest.mark.parametrize("way", [WAYS[1], WAYS[3]], ids=str)
+@pytest.mark.slow
 def test_what_is_recorded_elsewhere_matches_at_the_top(tree, way):
     tree.write("pytest.ini", "[pytest]")
     tree.run(way, "--mms-update-baseline")
     tree.run(WAYS[0], "--mms-require-baseline").assert_outcomes(passed=2)
 
 
+@pytest.mark.slow
 def test_keys_that_the_first_release_took_from_the_arguments(tree):
     tree.write("more/test_c.py", SUITE.format(1))
     tree.run(WAYS[0], "--mms-update-baseline")
@@ -79,6 +81,7 @@ def test_keys_that_the_first_release_took_from_the_arguments(tree):
         assert tree.baseline.read_text() == old
 
 
+@pytest.mark.slow
 def test_the_baseline_of_another_project_is_left_alone(tree):
     tree.run(WAYS[0], "--mms-update-baseline")
     before = tree.keys()

@@ -34,6 +34,7 @@ def sketched(problem, at, error):
     return sketch("u", "400", sampled("u", solution, reference), reference)
 
 
+@pytest.mark.slow
 def test_the_overview_is_worst_first_and_links_to_every_study():
     records = [
         record(2.3, test="ample", sensitivity={"a<b": None}),
@@ -102,6 +103,7 @@ def test_space_time_histories_vectors_and_volumes():
     assert sketched(PLANE, (0.5, 0.5), 1) is None
 
 
+@pytest.mark.slow
 def test_the_field_travels_to_the_page_but_not_into_the_json_report():
     fields = [sketched(LINE, (X, 0.5), X), sketched(PLANE, np.ix_(X, X), np.inf)]
     failed = record(1.0, PLANE, sketches=fields)
