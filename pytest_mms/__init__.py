@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .analysis.verdict import Status, Verdict
     from .assertions import (
         assert_converges,
+        assert_derivative,
         assert_discrete_solution,
         assert_exact,
         assert_order,
@@ -38,6 +39,7 @@ __all__ = [
     "Study",
     "Verdict",
     "assert_converges",
+    "assert_derivative",
     "assert_discrete_solution",
     "assert_exact",
     "assert_order",

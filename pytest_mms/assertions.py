@@ -7,6 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike, DTypeLike
 
 from .analysis.norms import NormChoice
+from .claims.derivative.taylor import derivative_study
 from .claims.discrete import discrete_study
 from .claims.exact import exact_study
 from .claims.measured import table_study
@@ -188,6 +189,30 @@ def assert_discrete_solution(
 ) -> Study:
     """Assert that `solve(operator @ values)` gives `values` back. `operator` may be a function."""
     return _passing(discrete_study(operator, solve, values, _settings(locals())))
+
+
+def assert_derivative(
+    f: Callable[[Any], Any],
+    derivative: Callable[[Any], Any],
+    at: Any,
+    *,
+    second: Callable[[Any], Any] | None = None,
+    direction: Any = None,
+    tol: float | None = None,
+    floor: float | None = None,
+    scale: float | None = None,
+    dtype: DTypeLike | None = None,
+    name: str | None = None,
+    explain: bool | None = None,
+    repair: bool | None = None,
+    sources: Sequence[str] | None = None,
+) -> Study:
+    """Assert that `derivative(at)` is the derivative of `f` at that point, by a Taylor test."""
+    arguments = locals()
+    # A marker's other keywords, such as order and levels, are meant for other studies.
+    merged = _settings(arguments)
+    settings = Settings(**{key: getattr(merged, key) for key in NAMES if key in arguments})
+    return _passing(derivative_study(f, derivative, at, second, direction, settings))
 
 
 def _settings(arguments: Mapping[str, Any]) -> Settings:

@@ -1,0 +1,1 @@
+"""The Taylor test of a derivative. docs/derivatives.md describes the method."""
