@@ -126,7 +126,7 @@ class Evaluator:
             common_shape(shapes | self._fixed_shapes)  # raises with the variables' names
             raise
         if extent.size >= _WORTH_COMPRESSING:
-            points = [grids.compress(x) for x in points]
+            points = [grids.compress(x) if x.size >= _WORTH_COMPRESSING else x for x in points]
         if extent.size > grids.BLOCK:
             tensors = self._in_blocks(points, extent.shape)
         else:

@@ -1,6 +1,6 @@
 """Sine and cosine of a real number, without branches or calls, so that LLVM vectorises them.
 
-The C library's take one point at a time, and were four fifths of the cost of a typical source.
+The C library's take one point at a time, which makes a typical source several times slower.
 """
 
 # mypy: allow-untyped-decorators
