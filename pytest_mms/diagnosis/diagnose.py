@@ -80,7 +80,7 @@ def _of_pass(judgement: Judgement, runner: Runner) -> Diagnosis:
         return found
     from .probes import Prober, quietly
     from .sensitivity.detects import shortfall
-    from .sensitivity.response import measure
+    from .sensitivity.measure import measure
 
     prober = Prober(runner, judgement.ladder)
     with quietly():

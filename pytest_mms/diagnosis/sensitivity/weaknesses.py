@@ -13,8 +13,9 @@ def weak_terms(ladder: Ladder) -> list[str]:
         with quietly():
             points = generic_points(problem, ladder.finest.box)
             typical = size(problem.exact, points) or 1.0
-            summands = [(each.text, each.share) for each in small_summands(problem, points)]
+            summands = [(each.text, each.share or 0) for each in small_summands(problem, points)]
             errors = [min(e) / (ladder.scale(q.name) or typical) for q, e in ladder.errors.items()]
-            return list(weaknesses(problem, points, min(filter(None, errors), default=0), summands))
+            smallest = min(filter(None, errors), default=0)
+            return list(weaknesses(problem, points, smallest, summands))
     except ValueError as error:  # as where the solution has no value in a hole of the domain
         return [f"the sizes of the terms were not compared: {error}"]

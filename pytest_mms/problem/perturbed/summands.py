@@ -15,14 +15,17 @@ _STEP = 0.25  # any will do where the source is linear in a multiplier
 _ROUND_OFF = 1e-13  # of the largest term; a summand with no more effect than this has none
 
 
-class Summand(NamedTuple):
+class Contribution(NamedTuple):
+    """A term, or a summand inside one, with its size."""
+
     multiplier: str
     text: str
-    share: float  # its largest effect on an equation, relative to that equation's largest term
-    names: set[str]
+    # Its largest effect on an equation, over that equation's largest term. None if it vanishes.
+    share: float | None
+    names: set[str]  # that it mentions
 
 
-def small_summands(problem: Problem, points: Array) -> list[Summand]:
+def small_summands(problem: Problem, points: Array) -> list[Contribution]:
     """A study may catch errors in a term, and still miss those in a small summand of it."""
     introspection = Introspection(problem)
     if not any(part.kind == "summand" for part in with_inner_multipliers(problem._derivation)[1]):
@@ -42,7 +45,6 @@ def small_summands(problem: Problem, points: Array) -> list[Summand]:
         effect = max(np.linalg.norm(up[e] - plain[e]) / largest[e] for e in largest)
         share = float(effect / _STEP / points.shape[1] ** 0.5)
         if _ROUND_OFF < share < SMALL:
-            found.append(
-                Summand(part.multiplier, part.text, share, introspection.mentioned_by([part.text]))
-            )
+            names = introspection.mentioned_by([part.text])
+            found.append(Contribution(part.multiplier, part.text, share, names))
     return found
