@@ -8,6 +8,7 @@ scoring only: do not change the rule to suit them.
 """
 
 import argparse
+import re
 from collections import Counter
 
 import numpy as np
@@ -73,11 +74,15 @@ FAMILIES = [waves, squares, logarithms, cubic, linear]
 HELD_OUT = [log_sum_exp, distance, rational, linear_solve, arctangents]
 
 
-def outcome(f, gradient, at):
+def outcome(f, gradient, at, fault=None):
+    """`fault` is a pattern that a true finding matches."""
     try:
-        study = assert_derivative(f, gradient, at, explain=False)
+        study = assert_derivative(f, gradient, at)
     except ConvergenceError as error:
-        return str(error.study.verdicts["remainder"].status)
+        if not error.study.findings:
+            return str(error.study.verdicts["remainder"].status)
+        named = fault and re.search(fault, error.study.findings[0].message)
+        return "fail with a true finding" if named else "fail with a false finding"
     return "pass with a note" if study.notes else "pass"
 
 
@@ -97,11 +102,14 @@ def trial(family, random, dtype):
         return height / length * dg(x / length)
 
     shares = np.abs(gradient(at))
-    one = np.arange(n) == random.choice(np.flatnonzero(shares >= FAIR_SHARE * shares.max()))
+    k = random.choice(np.flatnonzero(shares >= FAIR_SHARE * shares.max()))
+    factors = np.where(np.arange(n) == k, 1.001, 1)
+    whole = r"is 1\.00\d* times"
+    entry = rf", \[{k}\] is [^;]*$" if n > 1 else whole
     return {
         "right": outcome(f, gradient, at),
-        "all 0.1% wrong": outcome(f, lambda x: 1.001 * gradient(x), at),
-        "one 0.1% wrong": outcome(f, lambda x: (1 + 0.001 * one) * gradient(x), at),
+        "all 0.1% wrong": outcome(f, lambda x: 1.001 * gradient(x), at, whole),
+        "one 0.1% wrong": outcome(f, lambda x: factors * gradient(x), at, entry),
     }
 
 

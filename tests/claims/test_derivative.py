@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -52,7 +53,7 @@ SCALARS = {
     "tiny values": (lambda x: 1e-200 * rosen(x), lambda x: 1e-200 * rosen_der(x), X),
     "odd at zero": (np.sin, np.cos, 0),
     "linear": (lambda x: A[0] @ x, lambda x: A[0], X),
-    "many decades": (lambda x: np.log(x).sum(), lambda x: 1 / x, [1e-20, 1e-6, 1, 1e6]),
+    "many decades": (lambda x: np.log(x).sum(), lambda x: 1 / x, [1e-90, 1e-20, 1e-6, 1, 1e6]),
     "near the edge": (lambda x: np.sqrt(1 - x), lambda x: -0.5 / np.sqrt(1 - x), 1 - 1e-6),
     "raises outside": (lambda x: math.log(1 - x), lambda x: -1 / (1 - x), 0.999),
     "beside a kink": (lambda x: abs(x - 1), lambda x: 1, 1.001),
@@ -92,8 +93,11 @@ def test_a_wrong_entry_of_a_hessian_is_named():
     assert "In second(at), [1, 1] is 471 but should be 470." in found.message
 
 
-def test_a_vanishing_gradient_passes_with_a_note():
-    (note,) = assert_derivative(rosen, rosen_der, np.ones(5)).notes
+@pytest.mark.parametrize("b", A)
+def test_a_gradient_that_is_round_off_passes_with_a_note(b):
+    optimum = np.linalg.solve(A, b)
+    study = assert_derivative(lambda x: square(A @ x - b), lambda x: 2 * A.T @ (A @ x - b), optimum)
+    (note,) = study.notes
     assert "vanishes" in note
 
 
@@ -137,6 +141,22 @@ def test_noise_is_measured_or_declared():
 def test_an_entry_near_zero_is_tested_like_the_others(last):
     found = finding(lambda x: np.exp(x).sum(), lambda x: np.exp(x) * [1, 1, 1.001], [1, 2, last])
     assert "[2] is 1.001 but should be 1. No other" in found.message
+
+
+@pytest.mark.parametrize("power", [1, 3])
+def test_a_stiff_term_does_not_hide_a_wrong_reaction(power):
+    n = 10_000
+    laplacian = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (n, n)).tocsr() * n**2
+    at = np.sin(np.linspace(0, np.pi, n))
+
+    def residual(u):
+        return laplacian @ u + u**power
+
+    def jacobian(factor):
+        return lambda u: laplacian + sparse.diags(factor * power * u ** (power - 1))
+
+    assert assert_derivative(residual, jacobian(1), at).passed
+    assert cause(failure(residual, jacobian(0.5), at, explain=False)) == "lower-order"
 
 
 def test_a_small_row_is_tested_like_the_others():
@@ -187,6 +207,12 @@ def test_a_wrong_adjoint(kind, wrong):
     assert study.verdicts["remainder"].passed
     assert study.verdicts["adjoint"].cause == "not-exact"
     assert [found.kind for found in study.findings] == [kind]
+
+
+def test_the_adjoint_of_an_ill_conditioned_solve():
+    matrix = A @ np.diag(np.logspace(0, -8, 5)) @ A
+    forward, back = partial(np.linalg.solve, matrix), partial(np.linalg.solve, matrix.T)
+    assert assert_derivative(forward, lambda x: LinearOperator((5, 5), forward, back), X).passed
 
 
 def test_an_operator_without_an_adjoint():

@@ -44,16 +44,21 @@ class DirectionSearch:
         return self._shrunk(np.sum([part for part, _ in grown], axis=0))
 
     def _groups(self) -> list[Array]:
-        """A generic direction, split by the size of the entries. No step changes a sign."""
+        """A generic direction, split by the size of the entries."""
         at = self.f.at
         sizes, direction = np.abs(at.vector), generic(at.vector.size, at.is_complex)
-        if not sizes.any():
+        if sizes.max() < np.finfo(at.dtype).tiny:
             return [direction]
         with np.errstate(divide="ignore", over="ignore"):
             groups = np.floor(np.log(sizes.max() / sizes) / np.log(_FACTOR))
-        zeros = groups >= _LAST_GROUP
-        parts = [zeros * direction * sizes[~zeros].min()] if zeros.any() else []
-        for group in np.unique(groups[~zeros]):
+        tiny = groups >= _LAST_GROUP
+        parts = []
+        if tiny.any():
+            part = tiny * direction * sizes[~tiny].min()
+            if sizes[tiny].all() and self._change(part) is None:  # then f tells them from zero
+                part = tiny * direction * sizes
+            parts.append(part)
+        for group in np.unique(groups[~tiny]):
             members = groups == group
             # This is halfway between equal steps, as sum(x) needs, and relative ones, for log(x).
             parts.append(members * direction * np.sqrt(sizes) * np.sqrt(sizes[members].min()))

@@ -8,13 +8,12 @@ from ...analysis.fit import Array
 from ...study.study import Finding
 from .direction import generic
 from .functions import Function, LinearMap, subscript
-from .rule import NEGLIGIBLE
 
 _SEEDS = (1, 2, 3)
 _MOST_SPLITS = 40  # each costs two calls of f, and halves the entries under suspicion
 _MOST_ENTRIES = 5
-# An explanation may leave this share of the mismatch unexplained.
-_UNEXPLAINED = 1e-3
+# Nearer to the noise than this, a wrong explanation would fit as well as the right one.
+_CLEAR = 10
 
 Apply = Callable[[Array], Array]
 
@@ -23,18 +22,24 @@ class Comparer:
     """Compares a derivative with the function that it should be the derivative of."""
 
     def __init__(
-        self, f: Function, claimed: LinearMap, direction: Array, step: float, weights: Array
+        self,
+        f: Function,
+        claimed: LinearMap,
+        direction: Array,
+        weights: Array,
+        step: float,
+        round_off: float,
     ) -> None:
+        """`round_off` is that of a difference quotient on this step."""
         self.f, self.claimed, self.step, self.weights = f, claimed, step, weights
         self.vectors = [direction * generic(direction.size, f.at.is_complex, s) for s in _SEEDS]
-        self.slopes = np.array([self._slope(v) for v in self.vectors])
+        self.slopes = self._applied(self._slope)
         self.mismatches = self._applied(claimed.apply) - self.slopes
-        uncertainty = self._norm(2 * self._slope(self.vectors[0] / 2) - self.slopes[0])
-        self.noise = 10 * uncertainty + NEGLIGIBLE * self._norm(self.slopes)
-        self.allowed = self.noise + _UNEXPLAINED * self._norm(self.mismatches)
+        truncation = self._norm(self._applied(lambda v: 2 * self._slope(v / 2)) - self.slopes)
+        self.noise = round_off + 5 * truncation
 
     def findings(self) -> list[Finding]:
-        if not self._norm(self.mismatches) > 3 * self.allowed:
+        if not self._norm(self.mismatches) > _CLEAR * self.noise:
             return []
         found = self._of_the_whole() or self._not_holomorphic() or self._of_entries()
         return [found] if found else []
@@ -54,13 +59,13 @@ class Comparer:
         for kind, fault, apply in self._variants():
             values = self._applied(apply)
             factor = _factor(self.weights * values, self.weights * self.slopes)
-            if not factor or self._norm(values / factor - self.slopes) > self.allowed:
+            if not factor or self._norm(values / factor - self.slopes) > self.noise:
                 continue
             if kind == "factor":
                 return Finding(
                     kind, f"{name}(at) is {factor:.6g} times the true one.", name, factor
                 )
-            if self._norm(values - self.slopes) <= self.allowed:
+            if self._norm(values - self.slopes) <= self.noise:
                 return Finding(kind, f"{name}(at) {fault}", name)
             message = f"{name}(at) {fault} It is also {factor:.6g} times the true size."
             return Finding(kind, message, name, factor)
@@ -80,7 +85,7 @@ class Comparer:
     def _not_holomorphic(self) -> Finding | None:
         if not self.f.at.is_complex or self.f.real_of_complex or not self.claimed.adjoint:
             return None
-        if self._norm(self._slope(1j * self.vectors[0]) - 1j * self.slopes[0]) <= self.allowed:
+        if self._norm(self._slope(1j * self.vectors[0]) - 1j * self.slopes[0]) <= self.noise:
             return None
         message = (
             f"{self.f.name} is not holomorphic, so no complex matrix is its derivative. Let "
@@ -134,7 +139,8 @@ class Comparer:
             if abs(self.weights[row] * true) <= self.noise:
                 true = 0
             given, expected = claimed[row] / step + 0.0, true / step + 0.0
-            entries.append(f"{where} is {given:.6g} but should be {expected:.6g}")
+            digits = max(6, int(np.log10(abs(claimed[row] / mismatch[row]) + 1)) + 3)
+            entries.append(f"{where} is {given:.{digits}g} but should be {expected:.{digits}g}")
         return entries
 
 

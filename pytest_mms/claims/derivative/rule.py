@@ -5,7 +5,7 @@ known on both sides of the point, and the odd and the even part of its change ea
 term. So each derivative is first compared with the difference quotient of its own part.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,12 +22,17 @@ PARTS = {1: Quantity("odd part"), 2: Quantity("even part")}
 COEFFICIENTS = {1: Quantity("first coefficient"), 2: Quantity("second coefficient")}
 NAMES = {1: "derivative", 2: "second derivative"}
 
-# A derivative is not blamed for a smaller relative error, which a linear solve can leave.
-NEGLIGIBLE = 1e-7
+# A linear solve leaves a small error in a right derivative. It is excused up to this share of the
+# slope or of the curvature, whichever is less, since a stiff linear term would hide all the others.
+_NEGLIGIBLE = 1e-7
+_ROUNDINGS = 100  # of the slope and the curvature, in the computation of a right derivative
 _NOISY_LEVELS = 4  # the smallest steps, whose scatter measures the noise of f
 _SAFETY = 6  # how far noise may exceed that measure
 _CLEAN = 30  # how far above noise a remainder must lie for its order to be read
 _FITTED_LEVELS = 3
+# The relative error that a pass must rule out; and the same in single precision, or with floor=.
+_RESOLVED = 1e-4
+_RESOLVED_IF_NOISY = 0.02
 
 _IF_NOISY = (
     "If f computes in single precision or iterates to a tolerance, say so with dtype= or floor=."
@@ -39,7 +44,7 @@ _WEAK = (
 _WRONG = f"Look for a missing term, a wrong factor or sign, or a transpose. {_IF_NOISY}"
 _KINK = "f is not smooth at this point. Move at away from the kink, as of abs, max or a limiter."
 _NOT_FINITE = "Look for a division by zero, or move at away from the edge of the domain of f."
-_NOT_ADJOINT = "rmatvec must apply the conjugate transpose of what matvec applies."
+_NOT_ADJOINT = f"rmatvec must apply the conjugate transpose of what matvec applies. {_IF_NOISY}"
 
 
 @dataclass(frozen=True)
@@ -47,14 +52,10 @@ class Quotient:
     """The best difference quotient for one Taylor coefficient, beside the claimed one."""
 
     order: int
-    step: float
-    size: float  # of the larger of the two
+    level: int  # the index of its step
+    size: float
     mismatch: float
     uncertainty: float
-
-    @property
-    def disagrees(self) -> bool:
-        return self.mismatch > self.uncertainty + NEGLIGIBLE * self.size
 
 
 class Evidence:
@@ -76,12 +77,23 @@ class Evidence:
         ]
         self.noise = np.maximum(rounding, np.max(np.array(scatter)[:, -_NOISY_LEVELS:]))
         self.change = max(_norms(ladder.measurements[0].values[part]) for part in PARTS.values())
-        self.quotients = [self._best(order) for order in range(1, int(ladder.orders[REMAINDER]))]
+        first, second = self._best(1), self._best(2)
+        # At a minimum, the gradient is nothing but the curvature times the rounding of the point.
+        round_off = _ROUNDINGS * self.eps * (first.size + second.size)
+        first = replace(first, uncertainty=first.uncertainty + round_off)
+        self.quotients = [first] if ladder.orders[REMAINDER] == 2 else [first, second]
+        self._curvature = second.size
+        precise = self.eps <= np.finfo(float).eps and not ladder.settings.floor
+        self.resolution = _RESOLVED if precise else _RESOLVED_IF_NOISY
+
+    def _plain(self, order: int) -> Array:
+        """The central difference quotient on each step."""
+        parts = np.array([m.values[PARTS[order]] for m in self.ladder.measurements])
+        return np.asarray(parts / self.steps[:, None] ** order)
 
     def _extrapolated(self, order: int) -> Array:
-        """The difference quotient on each step, less its leading error (Richardson)."""
-        parts = np.array([m.values[PARTS[order]] for m in self.ladder.measurements])
-        quotients = parts / self.steps[:, None] ** order
+        """The same, less its leading error (Richardson)."""
+        quotients = self._plain(order)
         quotients[1:] += np.diff(quotients, axis=0) / ((self.steps[0] / self.steps[1]) ** 2 - 1)
         return np.asarray(quotients)
 
@@ -95,9 +107,12 @@ class Evidence:
         ):
             best += 1
         claimed = self.ladder.finest.values[COEFFICIENTS[order]]
-        size = _norms(np.array([claimed, estimates[best]])).max()
-        mismatch = _norms(estimates[best] - claimed)
-        return Quotient(order, self.steps[best], size, float(mismatch), allowed[best])
+        size, mismatch = _norms(np.array([estimates[best], estimates[best] - claimed]))
+        return Quotient(order, best, size, mismatch, allowed[best])
+
+    def disagrees(self, quotient: Quotient) -> bool:
+        negligible = _NEGLIGIBLE * min(quotient.size, self._curvature)
+        return quotient.mismatch > quotient.uncertainty + negligible
 
     @property
     def erratic(self) -> bool:
@@ -107,19 +122,27 @@ class Evidence:
     @property
     def wrong(self) -> Quotient | None:
         """The quotient of the first derivative that is shown to be wrong."""
-        return None if self.erratic else next((q for q in self.quotients if q.disagrees), None)
+        return None if self.erratic else next(filter(self.disagrees, self.quotients), None)
 
     def resolves(self, quotient: Quotient) -> bool:
         """Whether noise is small beside the coefficient or, where that vanishes, the others."""
         size = max(quotient.size, self.change / self.steps[0] ** quotient.order)
-        return bool(quotient.uncertainty < self.eps**0.25 * size)
+        return bool(quotient.uncertainty < self.resolution * size)
+
+    def central_step(self) -> tuple[float, float]:
+        """The best step for a plain central difference, and the round-off of that difference."""
+        truncation = _norms(np.diff(self._plain(1), axis=0))
+        round_off = _SAFETY * self.noise / self.steps
+        first = min(self.quotients[0].level, len(truncation) - 1)
+        best = first + np.argmin((truncation + round_off[:-1])[first:])
+        return self.steps[best], round_off[best]
 
     def clean_levels(self) -> list[int]:
         """The smallest steps whose remainder is well above all that is not held against it."""
         excused = self.noise + sum(
             (q.mismatch + q.uncertainty) * self.steps**q.order
             for q in self.quotients
-            if not q.disagrees
+            if not self.disagrees(q)
         )
         clean = np.flatnonzero(self.ladder.errors[REMAINDER] > _CLEAN * excused)
         return [int(i) for i in clean[-_FITTED_LEVELS:]]
@@ -140,29 +163,30 @@ def _norms(vectors: Array) -> Array:
 
 
 def derivative_verdicts(ladder: Ladder) -> Verdicts:
-    verdicts = {REMAINDER: _remainder_verdict(ladder)}
+    finite = np.isfinite(ladder.errors[REMAINDER])
+    if not finite.all():
+        seen = f"f is not finite at the step {ladder.h[np.argmin(finite)]:g}."
+        return {REMAINDER: verdict("non-finite", seen, advice=_NOT_FINITE)}
+    evidence = Evidence(ladder)
+    verdicts = {REMAINDER: _remainder_verdict(ladder, evidence)}
     if ADJOINT in ladder.errors:
-        verdicts[ADJOINT] = _adjoint_verdict(ladder)
+        verdicts[ADJOINT] = _adjoint_verdict(ladder.finest.errors[ADJOINT], evidence)
     return verdicts
 
 
-def _remainder_verdict(ladder: Ladder) -> Verdict:
+def _remainder_verdict(ladder: Ladder, evidence: Evidence) -> Verdict:
     steps, errors = np.array(ladder.h), np.array(ladder.errors[REMAINDER])
-    if not np.isfinite(errors).all():
-        seen = f"f is not finite at the step {steps[~np.isfinite(errors)][0]:g}."
-        return verdict("non-finite", seen, advice=_NOT_FINITE)
-
-    evidence = Evidence(ladder)
     fitted = evidence.clean_levels()
     if len(fitted) < 2:
         fitted = []
     order = fitted_order(steps[fitted], errors[fitted]) if fitted else np.nan
 
     if wrong := evidence.wrong:
+        share = wrong.mismatch / max(wrong.size, wrong.mismatch)
+        amount = f"{100 * share:.3g}%" if share < 1 else "their whole size or more"
         seen = (
-            f"The {NAMES[wrong.order]} differs from the difference quotients of f by "
-            f"{100 * wrong.mismatch / wrong.size:.3g}% along the test's direction, which leaves a "
-            f"remainder of order {wrong.order}."
+            f"The {NAMES[wrong.order]} differs from the difference quotients of f by {amount} "
+            f"along the test's direction, which leaves a remainder of order {wrong.order}."
         )
         return verdict("lower-order", seen, order, fitted, _WRONG)
     for quotient in evidence.quotients:
@@ -191,11 +215,11 @@ def _remainder_verdict(ladder: Ladder) -> Verdict:
     return verdict("converging", seen, order, fitted)
 
 
-def _adjoint_verdict(ladder: Ladder) -> Verdict:
-    error = ladder.finest.errors[ADJOINT]
-    noise = ladder.noise(REMAINDER, None)
-    declared = (ladder.settings.floor or 0) / (ladder.scale(REMAINDER.name) or 1)
+def _adjoint_verdict(error: float, evidence: Evidence) -> Verdict:
+    # An operator that solves a system is about as noisy as f, which solves it too.
+    first = evidence.quotients[0]
+    noise = min(first.uncertainty / first.size, evidence.resolution) if first.size else 0
     seen = f"<w, matvec(v)> and <rmatvec(w), v> differ by {error:.1e} of their size."
-    if error <= max(NEGLIGIBLE, noise.eps ** (2 / 3), _SAFETY * declared):
+    if error <= max(evidence.eps ** (2 / 3), noise):
         return verdict("within-round-off", seen)
     return verdict("not-exact", seen, advice=_NOT_ADJOINT)

@@ -29,6 +29,7 @@ from .rule import ADJOINT, COEFFICIENTS, NAMES, PARTS, REMAINDER, Evidence, deri
 __tracebackhide__ = True
 
 _LEVELS = 12
+_GRADIENT_ROUNDINGS = 10  # the noise that is assumed of a first derivative
 # A pass gets a note if a relative error of this size could have gone unseen.
 _WORTH_A_NOTE = 5e-4
 
@@ -46,6 +47,10 @@ class TaylorTest:
 
     def __call__(self, step: float) -> Measurement:
         return Expansion(self).measure(step)
+
+    def reference(self) -> None:
+        """Run the code that is taken to be right, which the repair search must not edit."""
+        self.f(self.at.argument(self.at.vector))
 
 
 class Expansion:
@@ -181,15 +186,15 @@ def _findings(judgement: Judgement, expansion: Expansion) -> list[Finding]:
     if judgement.verdicts[REMAINDER].cause == "non-finite":
         return []
     evidence = Evidence(judgement.ladder)
-    step = evidence.quotients[0].step
-    if evidence.wrong and evidence.wrong.order == 1:
-        comparer = Comparer(expansion.f, expansion.first, test.direction, step, test.weights)
-        findings += comparer.findings()
-    elif evidence.wrong and expansion.second:
+    step, round_off = evidence.central_step()
+    f, claimed, weights = expansion.f, expansion.first, test.weights
+    if evidence.wrong and evidence.wrong.order == 2 and expansion.second:
         # The first derivative is right, so the second can be compared with its differences.
-        gradient = Function("derivative", lambda x: _dense(test.derivative(x)), test.at)
-        weights = np.repeat(test.weights, test.direction.size)
-        findings += Comparer(gradient, expansion.second, test.direction, step, weights).findings()
+        f = Function("derivative", lambda x: _dense(test.derivative(x)), test.at)
+        claimed, weights = expansion.second, np.repeat(weights, test.direction.size)
+        round_off = _GRADIENT_ROUNDINGS * evidence.eps * np.abs(weights * f.value).max() / step
+    if evidence.wrong:
+        findings += Comparer(f, claimed, test.direction, weights, step, round_off).findings()
     if not judgement.verdicts.get(ADJOINT, True):
         findings += adjoint_findings(expansion.f, expansion.first, evidence.eps**0.5)
     return findings
