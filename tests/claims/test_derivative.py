@@ -300,3 +300,8 @@ def test_it_reaches_the_summary_the_report_and_the_baseline(pytester):
     pytester.runpytest("--mms-require-baseline", "--mms-json=out.json").assert_outcomes(passed=1)
     (study,) = json.loads((pytester.path / "out.json").read_text("utf-8"))["studies"]
     assert (study["kind"], study["baseline"]["state"]) == ("derivative", "same")
+
+
+def test_a_value_that_is_not_finite_on_a_smaller_step_is_named():
+    study = failure(lambda x: np.nan if 0 < abs(x - 1) < 1e-6 else x, lambda x: 1, 1.0)
+    assert "f is not finite at the step 1e-06" in str(study)

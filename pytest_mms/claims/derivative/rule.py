@@ -165,7 +165,7 @@ def _norms(vectors: Array) -> Array:
 def derivative_verdicts(ladder: Ladder) -> Verdicts:
     finite = np.isfinite(ladder.errors[REMAINDER])
     if not finite.all():
-        seen = f"f is not finite at the step {ladder.h[np.argmin(finite)]:g}."
+        seen = f"f is not finite at the step {ladder.h[int(np.argmin(finite))]:g}."
         return {REMAINDER: verdict("non-finite", seen, advice=_NOT_FINITE)}
     evidence = Evidence(ladder)
     verdicts = {REMAINDER: _remainder_verdict(ladder, evidence)}
