@@ -18,12 +18,9 @@ def noisy_data(case: Case) -> list[Finding]:
         return []
     own = _some_points(case, quantity.name)
     points = case.points if own is None else own
-    solution = problem.exact[
-        quantity.name
-        if quantity.name in Introspection(problem).fields
-        else Introspection(problem).fields[0]
-    ]
-    noise, size = _noise(solution, points)
+    fields = Introspection(problem).fields
+    name = quantity.name if quantity.name in fields else fields[0]
+    noise, size = _noise(problem.exact[name], points)
     limit = min(case.ladder.errors[quantity]) / size
     sources = [_noise(problem.source[name], points) for name in problem.source]
     # A source that is zero has no digits to lose.

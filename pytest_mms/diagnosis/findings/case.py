@@ -1,4 +1,4 @@
-"""A failed study, and the bounded right to call its solver again."""
+"""A failed study under investigation, with limits on how often its solver is called again."""
 
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -18,11 +18,11 @@ from ..probes import ProbeError, Prober
 MAX_CALLS = 120
 MAX_SECONDS = 30.0  # unless mms_explain_seconds is set; more of them allow more calls too
 FEW = 8  # so few numbers would match almost any guess
-_RERUN = 5  # levels, from the finest
-_HIGH_ORDER = 3  # a higher one may be round-off on all of those
+_RERUN = 5  # so many of the finest levels are run again to judge an order
+_HIGH_ORDER = 3  # above it those levels may all be round-off, so the whole ladder is run
 
 
-class SpentError(Exception):
+class SearchLimitError(Exception):
     """No more solver calls are allowed. The message says why."""
 
 
@@ -33,7 +33,7 @@ class Case(Prober):
     started: float = field(default_factory=time.monotonic)
     # For the note that ends the search.
     ruled_out: list[str] = field(default_factory=list)
-    troubles: list[str] = field(default_factory=list)
+    failed_probes: list[str] = field(default_factory=list)
 
     @property
     def reference(self) -> Reference:
@@ -43,22 +43,28 @@ class Case(Prober):
     def last(self) -> int:
         return len(self.h) - 1
 
+    @property
+    def few_values(self) -> bool:
+        return self.ladder.finest.size < FEW
+
     def solve(self, perturbation: Perturbation | None, index: int, **reading: Any) -> Measurement:
         seconds = current().explain_seconds
         seconds = min(current().budget, MAX_SECONDS) if seconds is None else seconds
         ends = time.monotonic() - self.started + self.ladder.measurements[index].seconds
         spent = f"after {self.calls} solver call{'' if self.calls == 1 else 's'}"
         if self.runner.ranks.first(ends > seconds):
-            raise SpentError(f"time ran out {spent}: raise mms_explain_seconds above {seconds:g}")
+            raise SearchLimitError(
+                f"time ran out {spent}: raise mms_explain_seconds above {seconds:g}"
+            )
         if self.calls >= MAX_CALLS * max(seconds / (MAX_SECONDS or 1), 1):
-            raise SpentError(
+            raise SearchLimitError(
                 f"it stopped {spent}: raise mms_explain_seconds above {seconds:g} to allow more"
             )
         self.calls += 1
         try:
             return super().solve(perturbation, index, **reading)
         except ProbeError as error:
-            self.troubles.append(str(error))
+            self.failed_probes.append(str(error))
             raise
 
     def rerun(
@@ -75,14 +81,14 @@ class Case(Prober):
 
     @cached_property
     def _samples(self) -> dict[int, Mapping[str, Sample | None]]:
-        """The error fields by level. An executor kept them, so some are fetched."""
+        """The error fields by level. An executor does not send them back, so it is asked again."""
         done = self.ladder.measurements
         if self.runner.executor is None or not done[0].size:
             return {i: level.whole_samples(self.runner.ranks) for i, level in enumerate(done)}
         return {i: self.solve(None, i).samples for i in range(len(done))[-_RERUN:]}
 
     def samples(self, name: str) -> dict[int, Sample]:
-        """By level; empty unless there are enough to judge."""
+        """The error fields of a quantity by level; none unless there are enough to judge."""
         found = {i: sample for i, each in self._samples.items() if (sample := each.get(name))}
         return found if len(found) >= 3 else {}
 

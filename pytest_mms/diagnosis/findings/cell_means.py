@@ -7,13 +7,14 @@ from ...kernels.averages.quadrature import averages
 from ...study.results.reference import Reference
 from ...study.results.sample import Sample
 
-_SMOOTH = 4  # the order of the differences of widths in which a smooth stretching all but vanishes
+_SMOOTH = 4  # on a smoothly stretched grid, differences of this order of the widths nearly vanish
 
 
 def means_around(reference: Reference, name: str, sample: Sample, space: list[int]) -> Array:
     """The exact means; or the point values, if the points are no tensor grid at one time."""
     found = [np.unique(x, return_inverse=True) for x in sample.at]
-    centres, places = [x for x, _ in found], [place for _, place in found]
+    centres = [x for x, _ in found]
+    places = [place for _, place in found]
     edges = [_edges(x) if k in space else x[0] for k, x in enumerate(centres)]
     on_grid = np.prod([len(centres[k]) for k in space]) == sample.weights.size
     if not on_grid or any(np.any(np.diff(edges[k]) <= 0) for k in space):
@@ -24,7 +25,11 @@ def means_around(reference: Reference, name: str, sample: Sample, space: list[in
 
 
 def _edges(centres: Array) -> Array:
-    """Each edge mirrors the last in a centre. The first is the one that leaves no zigzag."""
+    """The edges of cells with these centres.
+
+    Any first edge fixes the rest, but a wrong one makes the widths alternate. So the first edge is
+    chosen to make them smooth.
+    """
     signs = (-1.0) ** np.arange(len(centres) + 1)
     edges = signs * np.r_[0, np.cumsum(2 * centres * signs[1:])]
     order = min(_SMOOTH + 1, len(centres))

@@ -11,8 +11,8 @@ from ...study.results.measure import Quantity
 from ...study.running.runner import Runner, reaches_user
 from ..probes import ProbeError, quietly
 from . import cancellation, in_time, location, mismatch
-from .case import Case, SpentError
-from .search import Search
+from .case import Case, SearchLimitError
+from .corrections.search import Search
 
 Probe = Callable[[Case], list[Finding]]
 
@@ -47,7 +47,8 @@ def explain(
 
 class _Inquiry:
     def __init__(self, case: Case) -> None:
-        self.case, self.search = case, Search(case)
+        self.case = case
+        self.search = Search(case)
         self.perturbable = case.reference.introspection is not None
         self.obstacles: list[str] = []
 
@@ -60,12 +61,14 @@ class _Inquiry:
             mismatch.components_swapped,
             mismatch.misplaced,
             *altering(lambda _: self.search.findings()),
-            lambda _: [f for f in self.search.survivor() if f.kind != "boundary"],
+            lambda _: [f for f in self.search.sole_unconfirmed() if f.kind != "boundary"],
             mismatch.offset,
             *altering(in_time.stage_times),
         )
         precise = bool(findings)
-        findings = findings or self._first(location.localised, lambda _: self.search.survivor())
+        findings = findings or self._first(
+            location.localised, lambda _: self.search.sole_unconfirmed()
+        )
         if all(finding.kind == "term" for finding in findings) and self._clearly_lost():
             findings += self._first(*altering(in_time.steady_or_not))
         return findings, [] if precise else [self._note()]
@@ -84,7 +87,7 @@ class _Inquiry:
                     return findings
             except ProbeError:
                 continue  # the case has taken note of it
-            except SpentError as error:
+            except SearchLimitError as error:
                 self.obstacles.append(str(error))
             except Exception as error:  # nothing may take the place of the study's own failure
                 if reaches_user(error):
@@ -101,11 +104,11 @@ class _Inquiry:
                 "terms and data could not be perturbed, since the exact solution is a plain "
                 "function: give a problem from manufacture()"
             )
-        elif case.calls > len(case.troubles) and not self.search.takes_source:
+        elif case.calls > len(case.failed_probes) and not self.search.takes_source:
             said.append(f"the solver did not read the source it was handed: have it {_HANDED}")
-        if case.troubles:
+        if case.failed_probes:
             said.append(
-                f"{len(case.troubles)} of {case.calls} probes raised or gave {case.troubles[0]}: "
+                f"{len(case.failed_probes)} of {case.calls} probes raised or gave {case.failed_probes[0]}: "
                 "let the solver take any problem of the same equation"
             )
         said += [f"the best lead is that {lead}" for lead in self.search.leads[:1]]

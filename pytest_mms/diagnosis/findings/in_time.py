@@ -31,10 +31,8 @@ def stage_times(case: Case) -> list[Finding]:
     quantity, before = next(iter(case.failing.items()))
     if not (varies_in_time(case.problem.source, case.points) and before.order > _FOLLOWS):
         return []
-    levels, still = (
-        range(len(case.h))[-5:],
-        Perturbation(data={"source": DataPerturbation(pace=0.0)}),
-    )
+    levels = range(len(case.h))[-5:]
+    still = Perturbation(data={"source": DataPerturbation(pace=0.0)})
     # Levels can agree on a wrong result, as with a wrong coefficient. Then they prove nothing.
     samples = case.samples(quantity.name)
     own = [

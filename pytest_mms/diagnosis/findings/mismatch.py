@@ -30,7 +30,7 @@ def misplaced(case: Case) -> list[Finding]:
 
 
 def components_swapped(case: Case) -> list[Finding]:
-    """Even a few numbers are proof here: there is nothing to fit."""
+    """Nothing is fitted here, so a match is proof even among a few numbers."""
     claim = "match when transposed. Vectors have the shape (components, *points): return that."
     return [
         Finding("transposed", f"the values of {quantity.name} {claim} {outcome}")
@@ -78,7 +78,8 @@ def _offset_claim(case: Case, name: str, finest: Sample) -> str:
 def _guesses(
     case: Case, name: str, samples: dict[int, Sample], variables: tuple[str, ...]
 ) -> Iterator[Guess]:
-    exact, finest = case.reference.exact(name)[0], samples[max(samples)]
+    exact = case.reference.exact(name)[0]
+    finest = samples[max(samples)]
     space = [k for k, x in enumerate(variables) if x != "t" and _spacing(finest.at[k])]
 
     def moved(shifts: Callable[[int, Sample], dict[int, float]]) -> ErrorField:
@@ -112,7 +113,8 @@ def _guesses(
         )
         yield "shift", claim, moved(partial(_cell_shifts, axes, cells))
     if "t" in variables and (lags := _lags(case, exact, variables.index("t"), samples)):
-        lag, k = lags[max(samples)], variables.index("t")
+        lag = lags[max(samples)]
+        k = variables.index("t")
         claim = (
             f"the values of {name} match when taken {'later' if lag > 0 else 'earlier'} than the "
             f"time returned, by {abs(lag):.3g} on the finest level: one step, or a few. Check the "
@@ -123,7 +125,8 @@ def _guesses(
 
 def _has_null_space(case: Case, name: str) -> bool:
     """Whether the equations, if they are known, allow any level for the field at any time."""
-    if (introspection := case.reference.introspection) is None or name not in introspection.fields:
+    introspection = case.reference.introspection
+    if introspection is None or name not in introspection.fields:
         return introspection is None
     problem = introspection.problem
     level = problem.field("1 + t" if "t" in problem.variables else 1).expr
@@ -177,7 +180,8 @@ def _lags(
 
     lags = {}
     for i, sample in samples.items():
-        end, lag = float(np.abs(sample.at[k]).max()) or 1.0, 0.0
+        end = float(np.abs(sample.at[k]).max()) or 1.0
+        lag = 0.0
         for _ in range(4):  # Gauss-Newton
             rate = (at(sample, lag + 1e-5 * end) - at(sample, lag - 1e-5 * end)) / (2e-5 * end)
             lag += float(
@@ -187,11 +191,12 @@ def _lags(
     sizes = np.abs(list(lags.values()))[-3:]
     if not np.all(sizes > 0) or fitted_order(np.array([case.h[i] for i in lags][-3:]), sizes) < 0.8:
         return {}
-    # A step that is known must be the shift. Otherwise the shift must not be a mere rescaling,
-    # as it is for exp(-t)*f(x), since many first-order bugs are that too.
+    # If the time step is known, the shift must equal it. If not, the shift must do more than
+    # rescale the solution, as it does to exp(-t)*f(x), since many first-order bugs do that too.
     h = case.h[max(samples)]
-    steps = [step] if (step := _spacing(sample.at[k])) else [h, h * end]
-    if any(abs(abs(lag) / step - 1) < 0.1 for step in steps):
+    step = _spacing(sample.at[k])
+    steps = [step] if step else [h, h * end]
+    if any(abs(abs(lag) / each - 1) < 0.1 for each in steps):
         return lags
     aligned = abs(np.vdot(rate, sample.exact)) / (
         np.linalg.norm(rate) * np.linalg.norm(sample.exact)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...problem.perturbed.perturbation import Perturbation
-from ...report.records import Finding
+from ....problem.perturbed.perturbation import Perturbation
+from ....report.records import Finding
 
-_ALTERNATIVES = 3  # more would not be read
+_ALTERNATIVES = 3  # the most equivalent suspects that a message lists
 
 
 @dataclass
@@ -17,14 +17,14 @@ class Suspect:
     term: str
     subject: str  # as a message names it
     change: Callable[[float], Perturbation]
-    # Data that must be multiplied by 1 + d had been divided by as much.
+    # True for data: if they must be multiplied by 1 + d, the solver divides them by as much.
     inverse: bool = False
     # If set, d is a distance along this variable, in units of h.
     along: str = ""
-    where: str = ""
+    where: str = ""  # the equation, as a clause of the message
     advice: str = ""
     part: str = ""  # the kind of Part, for a suspect in the operator
-    # Others that this solution cannot tell from it, each with the d that it would need over ours.
+    # The suspects that this solution cannot tell from it, each with the ratio of its d to ours.
     alike: list[tuple["Suspect", float]] = field(default_factory=list)
 
     def perturbation(self, d: float, h: float) -> Perturbation:
@@ -60,9 +60,9 @@ class Suspect:
 
     def _multiplied(self, d: float) -> str:
         claims = [
-            f"{each.subject} were multiplied by {_shown(each.factor(d * share))}"
-            for each, share in [(self, 1.0), *self.alike]
-            if not (each.inverse and abs(1 + d * share) < 1e-6)
+            f"{each.subject} were multiplied by {_shown(each.factor(d * ratio))}"
+            for each, ratio in [(self, 1.0), *self.alike]
+            if not (each.inverse and abs(1 + d * ratio) < 1e-6)
         ]
         return ", or ".join(claims[: 1 + max(_ALTERNATIVES, len(self.rivals))])
 

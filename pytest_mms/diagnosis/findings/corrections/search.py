@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...analysis.fit import local_orders
-from ...analysis.norms import NORMS
-from ...problem.perturbed.perturbation import Perturbation
-from ...report.records import Finding
-from ...study.results.measure import Measurement
-from ..probes import ProbeError
+from ....analysis.fit import local_orders
+from ....analysis.norms import NORMS
+from ....problem.perturbed.perturbation import Perturbation
+from ....report.records import Finding
+from ....study.results.measure import Measurement
+from ...probes import ProbeError
+from ..case import Case, described
 from . import in_data, in_operator, proof
-from .case import FEW, Case, described
 from .fitting import Fit, Misfit
 from .suspects import Suspect
 
@@ -40,19 +40,20 @@ class Search:
 
     def findings(self) -> list[Finding]:
         for suspects, excluded in self._rounds():
-            troubles, leads = len(self.case.troubles), len(self.leads)
-            tried = self._try(listed := suspects())
-            if finding := next(tried, None):
+            failed_before = len(self.case.failed_probes)
+            leads = len(self.leads)
+            listed = suspects()
+            if finding := next(self._try(listed), None):
                 return [finding]
-            looked = self.responded and len(self.case.troubles) - troubles < len(listed)
+            looked = self.responded and len(self.case.failed_probes) - failed_before < len(listed)
             if looked and len(self.leads) == leads:
                 self.case.ruled_out.append(excluded)
         return []
 
-    def survivor(self) -> list[Finding]:
+    def sole_unconfirmed(self) -> list[Finding]:
         """A solver with boundary values of its own fails on any other solution. So a correction
         that has made a whole field converge stands without one, if it is the only such."""
-        if len(self.unconfirmed) != 1 or self.case.ladder.finest.size < FEW:
+        if len(self.unconfirmed) != 1 or self.case.few_values:
             return []
         suspect, finding = self.unconfirmed[0]
         if suspect.kind == "boundary":
@@ -65,7 +66,8 @@ class Search:
 
     def _rounds(self) -> Iterator[tuple[Callable[[], list[Suspect]], str]]:
         """Lists of suspects, each with what it rules out."""
-        case, asked = self.case, self._plain.asked
+        case = self.case
+        asked = self._plain.asked
         timing = (
             lambda: in_data.shifts(case, asked),
             "no shift of the data in time or at a boundary explains it",
@@ -78,7 +80,7 @@ class Search:
                 return
         if self.takes_source:
             yield lambda: in_operator.terms(case), NO_TERM
-            self.takes_source = self.responded or bool(case.troubles)
+            self.takes_source = self.responded or bool(case.failed_probes)
         yield (
             lambda: in_data.factors(case, asked),
             "no factor on boundary or initial data explains it",
@@ -95,7 +97,8 @@ class Search:
 
     def _try(self, suspects: list[Suspect]) -> Iterator[Finding]:
         self.responded = False
-        start, waiting = Misfit.measured(self.case, self._plain), []
+        start = Misfit.measured(self.case, self._plain)
+        waiting = []
         for suspect in suspects:
             with suppress(ProbeError):  # the case has taken note of it
                 fit = Fit.from_zero(proof.misfit(self.case, suspect, self._level), start)
@@ -111,22 +114,21 @@ class Search:
 
     def _follow(self, suspect: Suspect, fit: Fit) -> Iterator[Finding]:
         case = self.case
-        amounts = proof.sharpened(case, suspect, fit.refined(0.03, 5))
+        amounts = proof.amounts(case, suspect, fit.refined(precision=0.03, steps=5))
         # Almost any suspect fits a few numbers, so for those the sterner test comes first.
-        few = case.ladder.finest.size < FEW
-        if not amounts or (few and not proof.holds_elsewhere(case, suspect, amounts[-1])):
+        few = case.few_values
+        if not amounts or (few and not proof.holds_for_second_solution(case, suspect, amounts[-1])):
             return
         for d in amounts:
             verdicts = proof.corrected(case, suspect, d)
             if verdicts and proof.restores(case, verdicts):
                 outcome = described(verdicts[next(iter(case.failing))])
-                self.unconfirmed.append(
-                    (suspect, finding := suspect.finding(d, case.h[-1], outcome))
-                )
+                finding = suspect.finding(d, case.h[-1], outcome)
+                self.unconfirmed.append((suspect, finding))
                 self.leads.insert(
                     0, f"{suspect.claim(d, case.h[-1])}, but no second solution bore that out"
                 )
-                if few or proof.holds_elsewhere(case, suspect, d):
+                if few or proof.holds_for_second_solution(case, suspect, d):
                     yield finding
                 return
         if verdicts and min(verdicts[q].order / case.expected[q] for q in case.failing) > _NEARLY:

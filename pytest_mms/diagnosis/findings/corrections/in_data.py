@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.perturbed.data import FAR, DataPerturbation
-from ...problem.perturbed.perturbation import Perturbation
-from .case import FEW, Case
+from ....problem.perturbed.data import FAR, DataPerturbation
+from ....problem.perturbed.perturbation import Perturbation
+from ..case import Case
 from .suspects import Suspect
 
-_HAIR = 1e-9  # of the domain's extent: a solver may compute a point in two ways
+_SLACK = 1e-9  # of the domain's extent: a solver may compute a point in two ways
 _AFTER_START = {"t": (1e-30, FAR)}
 
 
@@ -20,15 +20,21 @@ class _Datum(NamedTuple):
     kind: str
     subject: str
     names: tuple[str, ...]  # as the solver asked for them
-    warp: DataPerturbation = DataPerturbation()  # where it applies
+    scope: DataPerturbation = DataPerturbation()  # the window and the entry to be perturbed
+
+    @property
+    def term(self) -> str:
+        return " and ".join(self.names)
 
 
 def factors(case: Case, asked: Collection[str]) -> list[Suspect]:
+    """Data that the solver multiplies by a wrong factor."""
+
     def change(datum: _Datum, d: float) -> Perturbation:
-        return Perturbation(data=dict.fromkeys(datum.names, replace(datum.warp, factor=1 + d)))
+        return Perturbation(data=dict.fromkeys(datum.names, replace(datum.scope, factor=1 + d)))
 
     return [
-        Suspect(datum.kind, " and ".join(datum.names), datum.subject, partial(change, datum), True)
+        Suspect(datum.kind, datum.term, datum.subject, partial(change, datum), inverse=True)
         for datum in _data(case, asked)
     ]
 
@@ -39,28 +45,30 @@ def shifts(case: Case, asked: Collection[str]) -> list[Suspect]:
     def moved(datum: _Datum, x: str, kind: str, advice: str) -> Suspect:
         def change(by: float) -> Perturbation:
             return Perturbation(
-                data=dict.fromkeys(datum.names, replace(datum.warp, shifts={x: by}))
+                data=dict.fromkeys(datum.names, replace(datum.scope, shifts={x: by}))
             )
 
-        return Suspect(
-            kind, " and ".join(datum.names), datum.subject, change, along=x, advice=advice
-        )
+        return Suspect(kind, datum.term, datum.subject, change, along=x, advice=advice)
 
-    data, found = list(_data(case, asked)), []
+    data = [datum for datum in _data(case, asked) if not datum.scope.entry]
+    found = []
     if "t" in case.problem.variables:
-        timed = [_Datum("time", "the source", ("source",))] * ("source" in asked)
-        timed += [datum for datum in data if datum.kind != "initial" and not datum.warp.entry]
-        found += [
-            moved(datum, "t", "time", "Check the time at which it is read.") for datum in timed
-        ]
-        if 0 < case.ladder.finest.size < FEW:  # for a whole field, `mismatch` needs no call
+        timed = [datum for datum in data if datum.kind != "initial"]
+        if "source" in asked:
+            timed.insert(0, _Datum("time", "the source", ("source",)))
+        advice = "Check the time at which it is read."
+        found += [moved(datum, "t", "time", advice) for datum in timed]
+        # For a whole field, `mismatch` finds a late result without calling the solver.
+        if case.few_values and case.ladder.finest.size:
             advice = "Check the number of steps: there may be one too many or too few."
             found.append(
-                Suspect("time-shift", "result", "the result", _later, False, "t", "", advice)
+                Suspect("time-shift", "result", "the result", _later, along="t", advice=advice)
             )
     advice = "Check where the boundary lies, and for a one-sided difference there."
-    for datum in (datum for datum in data if datum.kind == "boundary" and not datum.warp.entry):
-        found += [moved(datum, x, "boundary", advice) for x in case.problem.variables if x != "t"]
+    space = [x for x in case.problem.variables if x != "t"]
+    for datum in data:
+        if datum.kind == "boundary":
+            found += [moved(datum, x, "boundary", advice) for x in space]
     return found
 
 
@@ -79,15 +87,17 @@ def _data(case: Case, asked: Collection[str]) -> Iterator[_Datum]:
         yield from _by_field(case, _Datum("initial", "the initial data", ("initial",)))
     # A solver that returns a number measures its error against `exact`, which must then stay true.
     if "exact" in asked and case.ladder.finest.size:
-        yield from _values(case, starts="initial" not in asked)
+        yield from _values(case, as_initial="initial" not in asked)
     yield from (_Datum("data", f"`{name}`", (name,)) for name in names if name.startswith("field"))
 
 
-def _values(case: Case, starts: bool) -> Iterator[_Datum]:
+def _values(case: Case, as_initial: bool) -> Iterator[_Datum]:
     """What a solver takes from `exact`: initial data, and Dirichlet data on all sides or on one."""
-    variables, later = case.problem.variables, {}
-    if "t" in variables and starts:
-        at_start, later = DataPerturbation(window={"t": (-FAR, 0.0)}), _AFTER_START
+    variables = case.problem.variables
+    later = {}
+    if "t" in variables and as_initial:
+        later = _AFTER_START
+        at_start = DataPerturbation(window={"t": (-FAR, 0.0)})
         yield from _by_field(case, _Datum("initial", "the initial data", ("exact",), at_start))
     if variables == ("t",):
         return
@@ -95,9 +105,9 @@ def _values(case: Case, starts: bool) -> Iterator[_Datum]:
         case, _Datum("boundary", "the Dirichlet data", ("exact",), DataPerturbation(window=later))
     )
     for k, (x, (low, high)) in enumerate(zip(variables, case.ladder.finest.box, strict=True)):
-        hair = _HAIR * (high - low)
-        for end, span in ((low, (-FAR, low + hair)), (high, (high - hair, FAR))):
-            if x != "t" and hair and _is_wrong_at(case, k, end):
+        slack = _SLACK * (high - low)
+        for end, span in ((low, (-FAR, low + slack)), (high, (high - slack, FAR))):
+            if x != "t" and slack and _is_wrong_at(case, k, end):
                 subject = f"the Dirichlet data at {x} = {end:.3g}"
                 yield _Datum(
                     "boundary", subject, ("exact",), DataPerturbation(window={**later, x: span})
@@ -105,11 +115,13 @@ def _values(case: Case, starts: bool) -> Iterator[_Datum]:
 
 
 def _by_field(case: Case, datum: _Datum) -> Iterator[_Datum]:
+    """The datum as a whole, and then for each field if there are several."""
     yield datum
-    for name in fields if len(fields := case.problem.exact.keys()) > 1 else ():
-        yield datum._replace(
-            subject=f"{datum.subject} of {name}", warp=replace(datum.warp, entry=name)
-        )
+    fields = case.problem.exact.keys()
+    if len(fields) > 1:
+        for name in fields:
+            scope = replace(datum.scope, entry=name)
+            yield datum._replace(subject=f"{datum.subject} of {name}", scope=scope)
 
 
 def _is_wrong_at(case: Case, k: int, end: float) -> bool:
@@ -117,7 +129,7 @@ def _is_wrong_at(case: Case, k: int, end: float) -> bool:
     for _, samples, _ in case.sampled_failures():
         sample = samples[max(samples)]
         error = np.abs(sample.error)
-        side = np.abs(sample.at[k] - end) <= _HAIR * np.ptp(sample.at[k])
+        side = np.abs(sample.at[k] - end) <= _SLACK * np.ptp(sample.at[k])
         if np.max(error * side) > error.max() / 2:
             return True
     return False

@@ -9,26 +9,29 @@ from functools import partial
 
 import numpy as np
 
-from ...analysis.fit import Array
-from ...problem.introspection import Introspection
-from ...problem.perturbed.parts import Part
-from ...problem.perturbed.perturbation import Perturbation, parts, perturbed
-from ...problem.problem import Problem
-from .case import Case
+from ....analysis.fit import Array
+from ....problem.introspection import Introspection
+from ....problem.perturbed.parts import Part
+from ....problem.perturbed.perturbation import Perturbation, parts, perturbed
+from ....problem.problem import Problem
+from ..case import Case
 from .suspects import Suspect
 
 _STEP = 0.25  # any will do where the source is linear in a multiplier
-_PROPORTIONAL = 1e-8  # what round-off leaves between two changes of the source that are
+_PROPORTIONAL = 1e-8  # two changes of the source that agree this well differ by round-off only
 
 
 def terms(case: Case) -> list[Suspect]:
     """The top-level terms and the source."""
-    return _grouped(case, _terms(case.problem), 0)
+    return _grouped(case, _terms(case.problem), tried=0)
 
 
 def inner_parts(case: Case, asked: Collection[str]) -> list[Suspect]:
-    """The rest. One that comes to the same as a term has been tried as that, unless it also
-    changes other data, such as a flux."""
+    """Parameters, summands and components.
+
+    One that changes the source as a term does has already been tried as that term, unless it also
+    changes other data, such as a flux.
+    """
     fluxes = any(name.startswith("field") for name in asked)
     tried = [] if fluxes else _terms(case.problem)
     return _grouped(case, [*tried, *_inner(case.problem, asked)], len(tried))
@@ -41,13 +44,15 @@ def shown_parameters(case: Case, asked: Collection[str]) -> list[Suspect]:
         return Perturbation(params={name: value * (1 + d)})
 
     return [
-        Suspect("parameter", name, f"the parameter `{name}`", partial(change, name, value), True)
+        Suspect(
+            "parameter", name, f"the parameter `{name}`", partial(change, name, value), inverse=True
+        )
         for name, value in Introspection(case.problem).numbers.items()
         if value and _is_read(name, asked)
     ]
 
 
-def _weighing(kind: str, term: str, subject: str, of: Sequence[Part], where: str = "") -> Suspect:
+def _weighted(kind: str, term: str, subject: str, of: Sequence[Part], where: str = "") -> Suspect:
     def change(d: float) -> Perturbation:
         return Perturbation(weights={part.multiplier: 1 + d for part in of})
 
@@ -57,25 +62,27 @@ def _weighing(kind: str, term: str, subject: str, of: Sequence[Part], where: str
 
 
 def _terms(problem: Problem) -> list[Suspect]:
-    found, everything = [], parts(problem, inner=False)
+    found = []
+    everything = parts(problem, inner=False)
     for equation in problem.source:
-        own, where = [p for p in everything if p.place == equation], _where(problem, equation)
-        found += [_weighing("term", p.text, f"the term `{p.text}`", [p], where) for p in own]
-        found.append(_weighing("term", "source", "the source", own, where))
+        own = [p for p in everything if p.place == equation]
+        where = _where(problem, equation)
+        found += [_weighted("term", p.text, f"the term `{p.text}`", [p], where) for p in own]
+        found.append(_weighted("term", "source", "the source", own, where))
     if len(problem.source.keys()) > 1:
-        found.append(_weighing("term", "source", "the source", everything, ", in all equations,"))
+        found.append(_weighted("term", "source", "the source", everything, ", in all equations,"))
     return found
 
 
 def _inner(problem: Problem, asked: Collection[str]) -> Iterator[Suspect]:
     """A parameter that the solver reads is a likelier culprit than the summand it stands in."""
-    everything, equations = parts(problem, inner=True), problem.source.keys()
+    everything = parts(problem, inner=True)
     parameters = [part for part in everything if part.kind == "parameter"]
     yield from _parameters(problem, [p for p in parameters if _is_read(p.text, asked)])
     for part in (part for part in everything if part.kind == "summand"):
-        place = f" in `{part.place}`" * (part.place not in equations)
+        place = "" if part.place in problem.source else f" in `{part.place}`"
         subject = f"the term `{part.text}`{place}"
-        yield _weighing("term", part.text, subject, [part], _where(problem, part.place))
+        yield _weighted("term", part.text, subject, [part], _where(problem, part.place))
     yield from _parameters(problem, [p for p in parameters if not _is_read(p.text, asked)])
     components = [part for part in everything if part.kind == "component"]
     for equation, i in dict.fromkeys((part.place, part.component) for part in components):
@@ -83,19 +90,20 @@ def _inner(problem: Problem, asked: Collection[str]) -> Iterator[Suspect]:
         where = _where(problem, equation)
         for part in own:
             subject = f"component {i} of the term `{part.text}`"
-            yield _weighing("term", f"({part.text})[{i}]", subject, [part], where)
-        yield _weighing("term", "source", f"component {i} of the source", own, where)
+            yield _weighted("term", f"({part.text})[{i}]", subject, [part], where)
+        yield _weighted("term", "source", f"component {i} of the source", own, where)
 
 
 def _parameters(problem: Problem, chosen: Sequence[Part]) -> Iterator[Suspect]:
-    numbers, by_name = Introspection(problem).numbers, {part.text: part for part in chosen}
+    numbers = Introspection(problem).numbers
+    by_name = {part.text: part for part in chosen}
     for name, part in by_name.items():
         # Solvers keep one number for the two equal entries of a symmetric tensor.
         twin = by_name.get(Introspection.transposed(name))
         if twin and name < twin.text and numbers[name] == numbers[twin.text]:
             subject = f"the parameters `{name}` and `{twin.text}`"
-            yield _weighing("parameter", f"{name} and {twin.text}", subject, [part, twin])
-        yield _weighing("parameter", name, f"the parameter `{name}`", [part])
+            yield _weighted("parameter", f"{name} and {twin.text}", subject, [part, twin])
+        yield _weighted("parameter", name, f"the parameter `{name}`", [part])
 
 
 def _is_read(name: str, asked: Collection[str]) -> bool:
@@ -108,8 +116,10 @@ def _where(problem: Problem, place: str) -> str:
 
 
 def _grouped(case: Case, suspects: Sequence[Suspect], tried: int) -> list[Suspect]:
-    """Those that change the source at all, with the ones that change it alike gathered under the
-    first. Groups that are led by one of the first `tried` are left out."""
+    """One suspect for each distinct change of the source, with the others as its `alike`.
+
+    The first `tried` suspects have been ruled out, and so are all that are like them.
+    """
 
     def source(perturbation: Perturbation) -> Array:
         field = perturbed(case.problem, perturbation).source
@@ -118,18 +128,23 @@ def _grouped(case: Case, suspects: Sequence[Suspect], tried: int) -> list[Suspec
     plain = source(Perturbation())
     changes = [[source(each.change(d)) - plain for d in (_STEP, -_STEP)] for each in suspects]
     noise = np.finfo(float).eps * max(np.linalg.norm(np.nan_to_num(up)) for up, _ in changes)
-    groups: list[tuple[int, Array]] = []
+    distinct = []
+    linear: list[int] = []  # the distinct suspects in whose amount the source is linear
     for i, (up, down) in enumerate(changes):
         if not np.linalg.norm(up) > 1000 * noise:
             continue
-        linear = np.allclose(up, -down, rtol=_PROPORTIONAL, atol=100 * noise)
-        for first, leader in groups if linear else ():
-            if (share := _ratio(leader, up, noise)) is not None:
-                suspects[first].alike.append((suspects[i], share))
+        if not np.allclose(up, -down, rtol=_PROPORTIONAL, atol=100 * noise):
+            distinct.append(i)
+            continue
+        for first in linear:
+            ratio = _ratio(changes[first][0], up, noise)
+            if ratio is not None:
+                suspects[first].alike.append((suspects[i], ratio))
                 break
         else:
-            groups.append((i, up if linear else np.full_like(up, np.nan)))
-    return [suspects[i] for i, _ in groups if i >= tried]
+            distinct.append(i)
+            linear.append(i)
+    return [suspects[i] for i in distinct if i >= tried]
 
 
 def _ratio(a: Array, b: Array, noise: float) -> float | None:

@@ -1,0 +1,1 @@
+"""The search for one change to the solver's data that restores the order."""
