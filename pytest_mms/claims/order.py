@@ -26,10 +26,18 @@ def order_study(solver: Callable[..., Any], problem: Any, settings: Settings) ->
 
 
 def _unjudged(problem: Any, measured: Measurement) -> list[str]:
-    """A note on the fields of a system that the solver's point values leave out."""
-    introspection = Reference(problem).introspection
+    """A note on the fields, or the equations, of a system that the point values leave out."""
+    reference = Reference(problem)
+    introspection = reference.introspection
     if introspection is None or not measured.scales:
         return []
+    applied = {reference.sources[key] for key in measured.scales if key in reference.sources}
+    if applied:
+        return [
+            f"the solver did not return the equation {name}, so it is not judged"
+            for name in problem.source
+            if name not in applied
+        ]
     seen = introspection.mentioned_by(measured.scales)
     seen |= {quantity.name for quantity in measured.errors}
     return [

@@ -57,9 +57,21 @@ def _of_failure(judgement: Judgement, runner: Runner) -> Diagnosis:
         found.notes.append("no search for the cause was made: that needs a problem to alter")
         return found
     from .findings.explain import explain
+    from .operator.explain import explain_operators
+    from .operator.keys import operator_keys
+    from .probes import Prober, quietly
 
-    found.findings, notes = explain(runner, judgement.ladder, judgement.verdicts)
+    prober = Prober(runner, judgement.ladder)
+    with quietly():
+        keys = operator_keys(prober)
+        applied = {q: v for q, v in judgement.verdicts.items() if q.name in keys}
+        found.findings, notes = explain_operators(prober, applied)
     found.notes += notes
+    solved = {q: v for q, v in judgement.verdicts.items() if q not in applied}
+    if solved:
+        findings, notes = explain(runner, judgement.ladder, solved)
+        found.findings += findings
+        found.notes += notes
     return found
 
 
@@ -81,10 +93,12 @@ def _of_pass(judgement: Judgement, runner: Runner) -> Diagnosis:
     from .probes import Prober, quietly
     from .sensitivity.detects import shortfall
     from .sensitivity.measure import measure
+    from .sensitivity.spacings import equal_spacings
 
     prober = Prober(runner, judgement.ladder)
     with quietly():
         measured = measure(prober, judgement)
+        found.notes += equal_spacings(prober)
         if claim.settings.detects:
             found.blind_spot = shortfall(prober, measured, claim.settings.detects)
     found.sensitivity = measured.caught

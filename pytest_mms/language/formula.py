@@ -60,7 +60,7 @@ def _special(node: Any, scope: Scope, value: Callable[[Any], Tensor]) -> Tensor 
     if isinstance(node, _NOT_WORKED_OUT):
         raise ValueError(f"{node} is not worked out: try .doit() on it")
     if isinstance(node, AppliedUndef):
-        if (name := canonical(node.name)) in scope.operators:
+        if (name := split_entry(node.name)[0]) in scope.operators:
             return scope.expand(name, [*map(value, node.args)])
         if not all(arg.is_Symbol for arg in node.args):
             raise ValueError(f"{node} must be a function of the plain variables; see sympy.Subs")

@@ -55,7 +55,7 @@ def study(solver=heun, problem=air, **settings):
     return run_study(solver, problem, **{"order": 2, "levels": [16, 32, 64], **settings})
 
 
-@pytest.mark.parametrize("solver", [heun, norm_only])
+@pytest.mark.parametrize("solver", [heun, pytest.param(norm_only, marks=pytest.mark.slow)])
 def test_against_planted_defects(solver):
     found = study(solver, detects=1e9).sensitivity
     assert next(iter(found)) == DIFFUSION
@@ -69,6 +69,7 @@ def test_against_planted_defects(solver):
         assert any(passes(share * size) for share in (0.9, -0.9, 0.8, -0.8))
 
 
+@pytest.mark.slow
 def test_a_blind_study_is_inconclusive_and_its_advice_works():
     assert study(partial(heun, wrong=DIFFUSION, factor=0)).passed
     blind = study(detects=0.2)
@@ -97,7 +98,7 @@ def test_what_it_costs():
         return levels[3:]
 
     assert calls(heun) == []
-    assert calls(heun, detects=1e9) == [16] * 5
+    assert calls(heun, detects=1e9) == [16] * 6
     assert calls(norm_only, detects=1e9) == [16] * 9
 
 
@@ -246,3 +247,33 @@ def test_a_small_summand_cannot_hide_inside_a_flux():
     blind = study(solver, flux, detects=0.2)
     assert blind.sensitivity["-nu*diff(u, x)"] > 1
     assert "Raise nu from 1.5e-05" in blind.verdicts["u"].message
+
+
+def equalities(result):
+    return re.findall(r"d\w equals d\w", str(result.notes))
+
+
+@pytest.mark.parametrize(("width", "notes"), [(1, ["dx equals dy"]), (1.5, [])])
+def test_an_equal_spacing_of_two_axes_is_noted(width, notes):
+    def slope(problem, n):
+        x, y = np.linspace(0, width, n + 1), np.linspace(0, 1, n + 1)
+        u = problem.exact(x[:, None], y)
+        return x, y, {"source": np.gradient(u, x, axis=0, edge_order=2)}
+
+    problem = manufacture("diff(u, x)", "exp(x*y)")
+    assert equalities(study(slope, problem, detects=0.1)) == notes
+    assert not equalities(study(slope, problem))
+
+
+@pytest.mark.parametrize("all_times", [True, False])
+@pytest.mark.parametrize(("end", "notes"), [(1, ["dx equals dt"]), (0.7, [])])
+def test_a_time_step_that_equals_a_spacing_is_noted(end, notes, all_times):
+    def midpoint(problem, n):
+        x, t = np.linspace(0, 1, n + 1), np.linspace(0, end, n + 1)
+        source, u = problem.source.at(x=x), [problem.initial(x)]
+        for now in t[:-1]:
+            u.append(u[-1] + end / n * source(now + end / n / 2))
+        return (x, t, np.transpose(u)) if all_times else (x, end, u[-1])
+
+    problem = manufacture("diff(u, t)", "sin(x + 2*t)")
+    assert equalities(study(midpoint, problem, detects=0.1)) == notes

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from ...problem.perturbed.summands import Contribution
 from ...problem.problem import Problem
 from ...study.judging import Judgement
+from ..operator.keys import as_equations, operator_keys
 from ..probes import ProbeError, Prober
-from .response import SolverTrials
+from .response import OperatorTrials, SolverTrials
 from .terms import contributions, labelled
 from .threshold import smallest_caught
 
@@ -41,10 +42,14 @@ class Sensitivity:
 
 
 def measure(prober: Prober, judgement: Judgement) -> Sensitivity:
-    problem = prober.problem
+    keys = operator_keys(prober)
+    only_operators = all(quantity.name in keys for quantity in judgement.verdicts)
+    problem = as_equations(prober.problem, keys) if only_operators else prober.problem
     found = Sensitivity(problem, labelled(contributions(problem, prober.points)))
     try:
-        trials = SolverTrials(prober, judgement)
+        trials = (
+            OperatorTrials(prober, problem) if only_operators else SolverTrials(prober, judgement)
+        )
     except ProbeError as error:
         found.unmeasured = dict.fromkeys(found.terms, str(error))
         return found

@@ -12,10 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.blindspots import size
-from ...problem.perturbed.perturbation import Perturbation
+from ...problem.perturbed.perturbation import Perturbation, pointwise_source
 from ...problem.perturbed.summands import Contribution
+from ...problem.problem import Problem
 from ...study.judging import Judgement
 from ...study.results.measure import ErrorReader, Measurement, Quantity, norm_of
+from ..operator.keys import kept_samples
+from ..operator.level import values_on
 from ..probes import ProbeError, Prober
 
 # The trial defect, as a share of its equation, is a few times the level's own relative error.
@@ -24,6 +27,7 @@ _LEAST_SHARE = 1e-6  # above the round-off of a scheme that is exact
 _MOST_SHARE = 0.03  # small enough to act linearly
 _REPEATABLE = 0.01  # a second solve of the same problem may change the error by this share
 _CLEAR = 10  # a response counts if it is this many times the noise
+_OPERATOR_STEP = 0.25  # any will do where the operator is linear in a multiplier
 
 _SOURCE_IGNORED = (
     "the solver's result does not change with the source that it is handed: have it read "
@@ -117,3 +121,37 @@ class SolverTrials:
             opposite = replace(before, values=2.0 * before.values - after.values)
             errors[quantity] = norm_of(reader.norms[quantity.norm], opposite)
         return errors
+
+
+class OperatorTrials:
+    """The response of an operator to a defect is the term itself, so it takes no solve.
+
+    `operators` has one equation for each key that was returned.
+    """
+
+    def __init__(self, prober: Prober, operators: Problem) -> None:
+        self._operators = operators
+        reader = prober.runner.job.reader
+        assert isinstance(reader, ErrorReader)
+        self._norms = reader.norms
+        samples = kept_samples(prober, count=1)
+        if not samples:
+            raise ProbeError("every level has too many points to keep")
+        (self._samples,) = samples.values()
+
+    def responses(self, term: Contribution) -> Responses:
+        weighted = pointwise_source(self._operators, {term.multiplier: 1 + _OPERATOR_STEP})
+        responses = {}
+        for key, sample in self._samples.items():
+            plain = values_on(self._operators.source[key], sample)
+            change = (values_on(weighted[key], sample) - plain) / _OPERATOR_STEP
+            for label, norm in self._norms.items():
+                error = norm(sample.error, sample.weights)
+                # A trial defect as large as the error shows the angle between the two best.
+                step = error / (norm(change, sample.weights) or 1) or 1
+                up = norm(sample.error + step * change, sample.weights)
+                down = norm(sample.error - step * change, sample.weights)
+                responses[Quantity(key, label)] = Response.of(error, up, down, step, noise=0)
+        if not any(response.size for response in responses.values()):
+            raise ProbeError("the term is zero at the points that were returned")
+        return responses

@@ -55,6 +55,17 @@ class Reference:
         return self.introspection.quantities if self.introspection else ("u",)
 
     @property
+    def sources(self) -> dict[str, str]:
+        """The equation that each key stands for, under which an operator's values are returned."""
+        if self.introspection is None:
+            return {}
+        names = [name for name, _ in self.introspection.statement.equations]
+        keys = {name: name for name in names}
+        if len(names) == 1:
+            keys["source"] = names[0]
+        return {key: name for key, name in keys.items() if key not in self.quantities}
+
+    @property
     def variables(self) -> tuple[str, ...] | None:
         """The names of the coordinates, if they can be known."""
         if self.problem is None or hasattr(self.problem, "variables"):
@@ -98,9 +109,20 @@ class Reference:
             return partial(_plain, self.problem, name), None
         from ...problem.introspection import shapes
 
-        if name.isidentifier() and name not in self.quantities:
-            raise ValueError(f"the solver returned an {unknown('quantity', name, self.quantities)}")
-        field = problem.exact[name] if name in self.fields else problem.field(name)
+        if name in self.fields:
+            field = problem.exact[name]
+        elif name in self.sources:
+            field = problem.source[self.sources[name]]
+        elif name in self.quantities or not name.isidentifier():
+            field = problem.field(name)
+        elif name == "source":
+            raise ValueError(
+                "a system has a source for each equation: return each under its equation's name "
+                f"({', '.join(problem.source)}), which must not be that of a field or a definition"
+            )
+        else:
+            known = [*self.quantities, *self.sources]
+            raise ValueError(f"the solver returned an {unknown('quantity', name, known)}")
         return field, shapes(field)[0]
 
 

@@ -21,6 +21,7 @@ class Sample:
     exact: Array
     weights: Array
     averaged: bool = False
+    edges: tuple[Array, ...] = ()  # of the cells, if the values are their means on one rank
 
     @property
     def error(self) -> Array:
@@ -86,7 +87,7 @@ def _cell_means(
     centres = iter(np.ix_(*((x[1:] + x[:-1]) / 2 for x in edges if x.ndim)))
     at = [next(centres) if x.ndim else x for x in edges]
     given = points.weights(sizes if weights is None else weights, sizes.shape)
-    return Sample(at, values, exact, given, averaged=True)
+    return Sample(at, values, exact, given, averaged=True, edges=tuple(x.copy() for x in edges))
 
 
 def joined(parts: Sequence[Sample | None]) -> Sample:

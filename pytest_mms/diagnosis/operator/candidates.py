@@ -1,0 +1,149 @@
+"""What the error of an operator might consist of: its own parts, or their higher derivatives."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from ...language.calculus import symbol
+from ...language.syntax import split_entry
+from ...problem.expansion import Summand, as_text, expanded
+from ...problem.introspection import Introspection
+from ...problem.problem import Problem
+
+Entries = dict[tuple[int, ...], sympy.Expr]  # by component
+Rule = Callable[[sympy.Expr, sympy.Symbol, int], sympy.Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A part of the operator; or, with an `axis`, the error of a stencil for that part."""
+
+    term: str
+    description: str
+    summands: frozenset[Summand]
+    # A stencil's error is a series in the spacing, which begins with this power.
+    series: Sequence[Entries]
+    axis: str = ""
+    power: int = 0
+    cause: str = ""  # of such an error
+
+
+def operator_parts(problem: Problem, key: str) -> list[Candidate]:
+    """The whole, its terms, and the groups of their summands that one line of code may compute."""
+    summands = expanded(problem, key)
+    terms = {s.term: [x for x in summands if x.term == s.term] for s in summands}
+    groups = [(text, f"the term `{text}`", group) for text, group in terms.items()]
+    whole = str(dict(Introspection(problem).statement.equations)[key])
+    groups.append((whole, "the whole operator", summands))
+    for text, group in [*terms.items(), (whole, summands)]:
+        for name, subgroup in _subgroups(problem, group):
+            written = _written(_entries(subgroup))
+            groups.append((written, f"the {name} `{written}` of `{text}`", subgroup))
+    distinct: dict[frozenset[Summand], Candidate] = {}
+    for text, description, group in groups:
+        if group and frozenset(group) not in distinct:
+            part = Candidate(text, description, frozenset(group), [_entries(group)])
+            distinct[part.summands] = part
+    return list(distinct.values())
+
+
+def _subgroups(problem: Problem, group: list[Summand]) -> Iterator[tuple[str, list[Summand]]]:
+    if Introspection(problem).statement.coordinates != "cartesian":
+        # The turning of the unit vectors gives a power of 1/r in place of a derivative.
+        highest = max((len(_derivatives(s.expr)) for s in group), default=0)
+        lower = [s for s in group if len(_derivatives(s.expr)) < highest]
+        curvature = [s for s in lower if s.expr.as_powers_dict()[symbol("r")] < 0]
+        yield "curvature terms" if len(curvature) > 1 else "curvature term", curvature
+        for summand in curvature:
+            yield "curvature term", [summand]
+    for component in dict.fromkeys(s.component for s in group):
+        yield "component", [s for s in group if s.component == component]
+    for summand in group:
+        yield "summand", [summand]
+        yield "summand", [s for s in group if s.expr == summand.expr]
+    for x in problem.variables:
+        yield "part", [s for s in group if set(_derivatives(s.expr)) == {symbol(x)}]
+    for name in Introspection(problem).numbers:
+        yield "part", [s for s in group if name in {x.name for x in s.expr.free_symbols}]
+
+
+def stencil_errors(
+    problem: Problem,
+    parts: list[Candidate],
+    axes: Sequence[str],
+    powers: range,
+    changes_sign: Callable[[sympy.Expr], bool],
+) -> list[Candidate]:
+    """The terms that a stencil of too low an order puts in the modified equation."""
+    unknowns = Introspection(problem).fields
+
+    def of_unknowns(expr: sympy.Expr) -> list[sympy.Expr]:
+        """The unknowns' entries in it, and their derivatives."""
+        atoms = expr.atoms(AppliedUndef, sympy.Derivative)
+        return [a for a in atoms if split_entry(_differentiated(a).name)[0] in unknowns]
+
+    def slopes(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """Each derivative of an unknown along x, with its coefficient."""
+        return [(d, expr.diff(d)) for d in of_unknowns(expr) if x in _derivatives(d)]
+
+    def differences(expr: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
+        return sympy.Add(*(a * d.diff(x, n) for d, a in slopes(expr, x)))
+
+    def upwind(expr: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
+        turning = [(d, abs(a) if n % 2 and changes_sign(a) else a) for d, a in slopes(expr, x)]
+        return sympy.Add(*(a * d.diff(x, n) for d, a in turning))
+
+    def coefficients(expr: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
+        frozen = {atom: sympy.Dummy() for atom in of_unknowns(expr)}
+        return expr.xreplace(frozen).diff(x, n).xreplace({v: k for k, v in frozen.items()})
+
+    rules: list[tuple[Rule, str]] = [(sympy.diff, "stencil"), (differences, "stencil")]
+    if powers[0] == 1:
+        rules += [(upwind, "stencil"), (coefficients, "coefficient")]
+    distinct: dict[object, Candidate] = {}
+    # Of the parts that give the same error, the smallest is the one to name.
+    for part in sorted(parts, key=lambda part: len(part.summands)):
+        is_subgroup = part.term not in {s.term for s in part.summands}
+        is_whole = all(other.summands <= part.summands for other in parts)
+        for x in map(symbol, axes):
+            along = any(x in _derivatives(s.expr) for s in part.summands)
+            if is_subgroup and not is_whole and not along:
+                continue
+            for rule, cause in rules:
+                entries = part.series[0].items()
+                series = [{i: sympy.expand_mul(rule(e, x, n)) for i, e in entries} for n in powers]
+                leading = {i: e for i, e in series[0].items() if e != 0}
+                identity = (x, frozenset(leading.items()))
+                if leading and identity not in distinct:
+                    distinct[identity] = Candidate(
+                        part.term,
+                        _written(leading),
+                        part.summands,
+                        series,
+                        x.name,
+                        powers[0],
+                        cause,
+                    )
+    return list(distinct.values())
+
+
+def _differentiated(atom: sympy.Expr) -> sympy.Expr:
+    return atom.expr if isinstance(atom, sympy.Derivative) else atom
+
+
+def _derivatives(expr: sympy.Expr) -> list[sympy.Symbol]:
+    """The variable of each differentiation in it."""
+    return [x for d in expr.atoms(sympy.Derivative) for x in d.variables]
+
+
+def _entries(group: list[Summand]) -> Entries:
+    return {s.component: sum(x.expr for x in group if x.component == s.component) for s in group}
+
+
+def _written(entries: Entries) -> str:
+    return " and ".join(
+        f"{as_text(expr)} in {list(index)}" if index else as_text(expr)
+        for index, expr in entries.items()
+    )
