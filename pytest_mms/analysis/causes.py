@@ -47,32 +47,26 @@ CAUSES: dict[str, tuple[Status, str]] = {
     ),
     "lower-order": (
         FAIL,
-        "Some part of the scheme is less accurate than claimed. Check the boundary conditions, "
-        "the first time step, the time at which data is evaluated, the quadrature, and that h "
-        "and dt are refined together.",
+        "Some part of the scheme is less accurate than claimed.",
     ),
     "stagnation": (
         FAIL,
-        "The solver converges to something else (stagnation). Look for a term with a wrong sign "
-        "or coefficient, wrong boundary data, a loose iterative tolerance, or a step that is not "
-        "refined. If the level it stops at is known noise, declare it with floor=.",
+        "The solver converges to something else (stagnation). If the level it stops at is known "
+        "noise, declare it with floor=.",
     ),
     "late-order-loss": (
         FAIL,
-        "A small error of lower order takes over on fine levels. Check the boundary closures, "
-        "constants typed to few digits, the time step and iterative tolerances. If it is known "
-        "noise, declare it with floor=.",
+        "A small error of lower order takes over on fine levels. If it is known noise, declare it "
+        "with floor=.",
     ),
     "divergence": (
         FAIL,
-        "The solver diverges. Check the stability limit on the time step, the powers of h in the "
-        "stencil, and that iterative solves still converge on fine levels. If this is round-off "
-        "in an ill-conditioned system, stop at a coarser level or declare it with floor=.",
+        "The solver diverges. If this is round-off in an ill-conditioned system, stop at a coarser "
+        "level or declare it with floor=.",
     ),
     "non-finite": (
         FAIL,
-        "The solver returned NaN or infinity. Check the stability limit on the time step, "
-        "divisions by zero and singular matrices.",
+        "The solver returned NaN or infinity.",
     ),
     "reversed-levels": (
         FAIL,
@@ -96,8 +90,8 @@ CAUSES: dict[str, tuple[Status, str]] = {
     "within-round-off": (PASS, ""),
     "not-exact": (
         FAIL,
-        "The scheme does not reproduce this solution. Check its weights, quadrature and boundary "
-        "data. If an iterative tolerance explains the error, declare it with floor=.",
+        "The scheme does not reproduce this solution. Check its weights, and the data that it "
+        "takes. If an iterative tolerance explains the error, declare it with floor=.",
     ),
     "exponential": (PASS, ""),
     "algebraic": (

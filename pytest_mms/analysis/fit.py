@@ -68,10 +68,6 @@ def checked_ladder(h: ArrayLike, errors: ArrayLike) -> tuple[Array, Array]:
         raise ValueError(f"h must be positive and finite, got {sizes.tolist()}")
     if np.any(np.diff(np.log(np.sort(sizes))) < 1e-9):
         raise ValueError(f"repeated level: h must differ on every level, got {sizes.tolist()}")
-    if np.any((values < 0) & np.isfinite(values)):
-        raise ValueError(
-            f"an error cannot be negative, got {values.tolist()}: take a norm or absolute value"
-        )
     return sizes, values
 
 

@@ -49,14 +49,21 @@ def named_norms(choice: NormChoice | None) -> dict[str, Norm]:
     norms: dict[str, Norm] = {}
     for item in choice if isinstance(choice, list | tuple) else [choice]:
         if isinstance(item, str):
+            if item.upper().startswith("H1"):
+                raise ValueError(
+                    f"norm={item!r} needs the gradient of the numerical solution, which only the "
+                    'solver has. Return it beside the values, as in {"u": u, "grad(u)": gradient}: '
+                    "the L2 norm of that is the H1 seminorm. Give each its order, as in "
+                    'order={"u": 2, "grad(u)": 1}'
+                )
             if item not in NORMS:
                 raise ValueError(unknown("norm", item, NORMS))
             norms[item] = NORMS[item]
         elif callable(item):
             name = getattr(item, "__name__", "")
-            norms[
-                name if name.isidentifier() and name not in norms else f"norm{len(norms) + 1}"
-            ] = item
+            if name in norms or not name.isidentifier():
+                name = f"norm{len(norms) + 1}"
+            norms[name] = item
         else:
             raise TypeError(f"a norm is a name or a function of (error, weights), got {item!r}")
     if not norms:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .fit import Array, local_orders
+from .fit import Array, fitted_order, local_orders
 from .precision import coarsest
 from .thresholds import (
+    BENT_LEVELS,
+    FITTED_LEVELS,
     FLOOR_REACH,
     KEPT_DIGITS,
     LAST_BITS,
@@ -19,6 +21,8 @@ from .thresholds import (
     SOLVE_ROUNDINGS,
     STEADY,
     STEEP,
+    TAIL_MARGIN,
+    V_RISE,
 )
 
 __tracebackhide__ = True
@@ -32,6 +36,7 @@ class Noise:
     scale: float | None  # the size of the solution
     floor: Any  # an error that is known to be noise: one number, or one for each level
     conditioning: int = 2  # the power of 1/h by which the operator amplifies round-off
+    declared: bool = True  # whether the floor is the user's, and not round-off that was seen
 
     @classmethod
     def of(cls, dtype: DTypeLike, scale: float | None, floor: float | None) -> "Noise":
@@ -90,6 +95,35 @@ class Noise:
         grown = first * (h[start] / h) ** (self.conditioning + 2)
         most = math.sqrt(self.worst) * (self.scale or errors.max())
         return bool(np.all((errors <= np.maximum(np.minimum(grown, most), self.floor))[start:]))
+
+    def shown_by_tail(self, h: Array, errors: Array, set_aside: int, order: float) -> Array | None:
+        """The round-off on each level, as the finest ones show it; None if they show none.
+
+        The tail is made of the levels that were set aside, or else of those that rise from the
+        least error, as in the V of a difference quotient. Its size is carried back along its growth
+        to the last levels before it. An error that stands still for longer is a defect.
+        """
+        known = set_aside >= FITTED_LEVELS
+        start = len(h) - set_aside if known else int(np.argmin(errors)) + 1
+        tail = start + np.flatnonzero(errors[start:])
+        if len(tail) < FITTED_LEVELS or start < FITTED_LEVELS:
+            return None
+        # Single levels are often lucky, so the growth is that of the largest error so far.
+        rising = tail if known else np.flatnonzero(errors)[-len(tail) - 1 :]
+        growth = -fitted_order(h[rising], np.maximum.accumulate(errors[rising]))
+        # A defect that cancels the error also leaves a dip, but it soon levels off.
+        climbs = errors[tail].max() > V_RISE * errors[start - BENT_LEVELS]
+        if not (known or (climbs and SLOWEST_GROWTH < growth < self.conditioning + 1)):
+            return None
+        for power in (min(growth, 1), self.conditioning):
+            carried = errors[tail] * (h[tail] / h[:, None]) ** power
+            # An error of this order meets round-off of this growth at about this size.
+            meeting = min(self.eps ** (order / (order + max(power, 1))), self.worst)
+            limit = FLOOR_REACH * (self.worst if known else meeting) * (self.scale or errors.max())
+            if np.median(carried[start - BENT_LEVELS]) <= limit:
+                bent = np.arange(len(h)) >= start - BENT_LEVELS
+                return np.where(bent, TAIL_MARGIN * carried.max(axis=1), 0)
+        return None
 
     def out_of_reach(self, h: Array, errors: Array, start: int, order: float) -> bool:
         """Whether the error drops to nothing at `start`, long before its trend would get there."""

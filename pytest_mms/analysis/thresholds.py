@@ -50,6 +50,7 @@ SOLVE_ROUNDINGS = 100  # what a solve on a coarse grid may gather
 LAST_BITS = 4  # what evaluating the solution and subtracting it leaves
 KEPT_DIGITS = 2 / 3  # the share of the digits that long sums and time loops leave, on any grid
 COARSE_CELLS = 8  # across the grid on which conditioning starts to count
+LARGER_SCALES = (10, 100)  # offered in a hint; more would explain small defects away
 UNKNOWN_CELLS = 16  # the most that a coarsest level is taken to have, when the size is guessed
 
 # The behaviour of round-off.
@@ -58,6 +59,9 @@ SLOWEST_GROWTH = 0.5  # as a power of 1/h: that of a random walk over the cells
 STEADY = 0.1  # local orders this close to each other are too regular for round-off
 ON_TREND = 0.75  # two refinements that keep this share of the order are the scheme's own
 STEEP = 3  # and so are two of this order
+BENT_LEVELS = 2  # before a tail, its round-off may bend the least error and the one before it
+V_RISE = 4  # times the error before its dip; a defect that has changed sign does not rise so far
+TAIL_MARGIN = 3  # round-off on another level may be this many times the largest of a few
 FLOOR_REACH = 8  # a floor bends errors up to this many times its size, and hides no larger ones
 
 # Errors of unknown scale that may be the round-off of a field that is zero.
@@ -114,7 +118,14 @@ DIVERGING = 1.2  # differences that grow by less than this factor only stagnate
 COARSEST_STEP = 0.4  # the share of the run that a step on the coarsest level may be
 OUTPUT_INTERVAL = 0.1  # the share that an output interval may be, which does not shrink with h
 MISSED_STEPS = 4  # a final time that falls by this many times h has not just missed a step
+OVERSHOOT = 2  # steps past the end: the one that reaches it, and one more to interpolate in
 SHRINKING = 0.4  # a fixed number of steps scales the time as h; a missed step, below this power
+
+# The grid.
+
+OTHER_DIMENSION = 0.6  # points show another dimension if they are this far off; edges cost less
+FEW_BOUNDARY_NODES = 100  # from this count on, the boundary no longer hides the dimension
+GRID_GROWTH = 0.8  # points are the solver's grid if their number grows as this power of 1/h
 
 # Coarse levels that blew up.
 
@@ -130,6 +141,8 @@ OFF_WHOLE_ORDER = 0.15  # and so has one this far from a whole number above it
 CHEAP_LEVELS = 5  # shorter default ladders are three-dimensional, where a level is too costly
 ROUND_OFF_LEVELS = 2  # one level may only look like round-off; after two, finer ones are no use
 COARSE_ERROR = 0.03  # an error of this share of the solution hides defects of about as much
+RESOLVING_LEVELS = 5  # on fewer, a large error that does not fall may only be unresolved
+AT_REST = 0.1  # on more, unless it changes by less than this share, and ever more slowly
 LEAST_SPAN = 3  # over a smaller ratio of h, scattered errors may fall in line by chance
 
 # Coarser and intermediate levels.

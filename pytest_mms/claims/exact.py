@@ -12,6 +12,7 @@ from ..study.claim import Claim
 from ..study.ladder import Ladder, Verdicts
 from ..study.levels import Plan, given_levels
 from ..study.loop import run_ladder
+from ..study.results.measure import Measurement
 from ..study.rules import with_final_times
 from ..study.running.runner import error_runner
 from ..study.settings import Settings
@@ -25,8 +26,13 @@ def exact_study(solver: Callable[..., Any], problem: Any, settings: Settings) ->
     runner = error_runner(solver, problem, settings)
     # No further level could change this verdict, so an ellipsis adds none.
     levels, _ = given_levels(settings.levels, "assert_exact", 1)
-    claim = Claim("exact", _rule, settings, Plan(levels), problem, own_size=lambda m: m.h)
+    claim = Claim("exact", _rule, settings, Plan(levels), problem, own_size=_size)
     return conclude(run_ladder(claim, runner), runner)
+
+
+def _size(measured: Measurement) -> float | None:
+    count = measured.count
+    return count.number ** (-1 / count.dimension) if count else measured.h
 
 
 def _rule(ladder: Ladder) -> Verdicts:

@@ -61,7 +61,8 @@ def _column(h: Any, quantity: Quantity, column: Any, dtype: Any, floors: Any) ->
     precision = coarsest(dtype, *(x.dtype for x in listed if isinstance(x, np.floating)))
     return [
         Measurement(
-            errors={quantity: float(error)},
+            errors={quantity: abs(float(error))},
+            negative=frozenset([quantity] if error < 0 else []),
             stderrs={quantity: float(stderr)},
             floors={str(quantity): float(floor)},
             dtypes={quantity.name: precision},

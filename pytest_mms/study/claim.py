@@ -9,7 +9,8 @@ from .._names import unknown
 from ..analysis.order.rule import tolerance
 from ..analysis.roundoff import Noise
 from .ladder import Ladder, Verdicts
-from .levels import Plan, declared_sizes, implied_sizes
+from .levels import Plan, implied_sizes
+from .mesh_sizes import Sizes, mesh_sizes
 from .results.measure import Measurement, Quantity
 from .settings import Settings
 
@@ -38,7 +39,7 @@ class Claim:
     def ladder(self, measurements: Sequence[Measurement]) -> Ladder:
         return Ladder(
             tuple(measurements),
-            self._sizes(measurements),
+            self.sizes(measurements).h,
             self.settings,
             self.problem,
             self._orders(measurements[0]),
@@ -46,26 +47,14 @@ class Claim:
 
     def check(self, measured: Measurement) -> None:
         """Refuse settings that do not fit this result, before the next level is paid for."""
-        if not self.own_size and self.settings.h is None and measured.h is None:
+        if not self.own_size and self.settings.h is None and not measured.has_size:
             implied_sizes(self.plan.levels)
         self._orders(measured)
 
-    def ignores_measured_h(self, measurements: Sequence[Measurement]) -> bool:
-        """An h that never changes is that of the mesh, in a study of the time step."""
-        sizes = {m.h for m in measurements}
-        constant = len(sizes) == 1 and None not in sizes
-        return constant and self.settings.h is None and not self.own_size
-
-    def _sizes(self, measurements: Sequence[Measurement]) -> list[Any]:
-        """As declared, else as the solver measured them, else as the levels imply."""
+    def sizes(self, measurements: Sequence[Measurement]) -> Sizes:
         if self.own_size:
-            return [self.own_size(m) for m in measurements]
-        levels = [m.level for m in measurements]
-        if self.settings.h is not None:
-            return declared_sizes(levels, self.settings.h)
-        if measurements[0].h is None or self.ignores_measured_h(measurements):
-            return implied_sizes(levels)
-        return [m.h for m in measurements]
+            return Sizes([self.own_size(m) for m in measurements])
+        return mesh_sizes(measurements, self.settings.h)
 
     def _orders(self, measured: Measurement) -> dict[Quantity, float]:
         return {} if self.own_size else _expected_orders(self.settings.order, measured.quantities)

@@ -38,8 +38,11 @@ def judge(claim: Claim, rounds: Sequence[Round], blind_spot: str | None = None) 
     required = [m for each in rounds if not each.purpose.optional for m in each.measurements]
     optional = [m for each in rounds if each.purpose.optional for m in each.measurements]
     notes = list(required[-1].notes)
-    if claim.ignores_measured_h(required):
-        notes.append("the solver gave the same h on every level, so h is taken from the levels")
+    if note := claim.sizes(required).note:
+        notes.append(note)
+    for quantity in required[0].errors:
+        if any(quantity in m.negative for m in required):
+            notes.append(f"{quantity} is negative on some levels, so its size is judged")
 
     unstable = _unstable_start(claim, required)
     if unstable:
@@ -113,8 +116,8 @@ def _unstable_start(claim: Claim, measurements: Sequence[Measurement]) -> int:
 def _cut_short(result: Verdict, claim: Claim, omitted: Round) -> Verdict:
     """The verdict when the budget did not allow the level that was to settle it."""
     remarked = with_remarks(result, str(omitted.omission))
-    # Scatter may never end, so a pass on an open ladder does not wait for that.
-    scatters = result.doubt == Doubt.SCATTER and claim.plan.open
+    # Scatter may never end, so a pass does not wait for that.
+    scatters = result.doubt == Doubt.DIP or (result.doubt == Doubt.SCATTER and claim.plan.open)
     stands = scatters and omitted.purpose is Purpose.SETTLE
     if result.cause in UNSETTLED or (result.passed and not stands):
         return _inconclusive("over-budget", remarked.message, result)

@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from ..analysis.causes import DEGENERATE, UNSETTLED
 from ..analysis.order.doubt import Doubt
 from ..analysis.thresholds import (
+    AT_REST,
     BELOW_CLAIM,
     CHEAP_LEVELS,
     CLEAN_LEVELS,
@@ -17,6 +20,7 @@ from ..analysis.thresholds import (
     GAP_HALVINGS,
     LEAST_SPAN,
     OFF_WHOLE_ORDER,
+    RESOLVING_LEVELS,
     ROUND_OFF_LEVELS,
 )
 from ..analysis.verdict import Status, Verdict
@@ -25,6 +29,9 @@ from .judging import Judgement, settled
 from .ladder import Verdicts, blown_up
 from .levels import Plan, coarser_level, level_between
 from .results.measure import Quantity
+
+# The doubts for which even a default ladder goes on after a pass.
+_SUSPICIOUS = (Doubt.DRIFT, Doubt.DIP, Doubt.SIGN)
 
 
 def next_levels(history: Sequence[Judgement]) -> Request | None:
@@ -59,7 +66,8 @@ def _finer(history: Sequence[Judgement]) -> Request | None:
         if not _recovering(judgement)
         for v in judgement.verdicts.values()
     )
-    if _recovering(latest) or could_change(latest.verdicts, latest.ladder.orders, plan, has_failed):
+    too_coarse = _recovering(latest) or (plan.open and _unresolved(latest))
+    if too_coarse or could_change(latest.verdicts, latest.ladder.orders, plan, has_failed):
         return Request(Purpose.SETTLE, [level])
     if plan.open and _thin_evidence(latest):
         return Request(Purpose.CONFIRM, [level])
@@ -80,15 +88,14 @@ def could_change(
 def _in_doubt(result: Verdict, order: float | None, plan: Plan, has_failed: bool) -> bool:
     if result.cause in UNSETTLED or (result.cause == "early-round-off" and result.set_aside == 1):
         return True
-    above_round_off = result.set_aside < ROUND_OFF_LEVELS
+    if result.set_aside >= ROUND_OFF_LEVELS:
+        return False
     if not result.passed:
-        slight = result.doubt == Doubt.UNSETTLED and not plan.open
-        return bool(result.doubt) and not slight and above_round_off
+        return bool(result.doubt) and (plan.open or result.doubt != Doubt.UNSETTLED)
     unusual = order is not None and _unusual(result.order - order)
     if plan.open or has_failed:
-        return (unusual or bool(result.doubt)) and above_round_off
-    cheap = len(plan.levels) >= CHEAP_LEVELS
-    return (result.doubt == Doubt.DRIFT and above_round_off) or (unusual and cheap)
+        return unusual or bool(result.doubt)
+    return result.doubt in _SUSPICIOUS or (unusual and len(plan.levels) >= CHEAP_LEVELS)
 
 
 def _unusual(excess: float) -> bool:
@@ -104,6 +111,26 @@ def _recovering(judgement: Judgement) -> bool:
     unstable = blown_up(ladder.measurements, ladder.settings.scale)
     clean = len(ladder.measurements) - unstable
     return unstable > 0 and 0 < clean < CLEAN_LEVELS and not judgement.passed
+
+
+def _unresolved(judgement: Judgement) -> bool:
+    """Whether the failures may be those of levels that are too coarse to resolve the solution."""
+    ladder = judgement.ladder
+    failures = {q: v for q, v in judgement.verdicts.items() if v.status is Status.FAIL}
+    if not (failures and ladder.errors and ladder.orders):
+        return False
+
+    def may_be_unresolved(quantity: Quantity) -> bool:
+        errors, scale = ladder.errors[quantity], ladder.scale(quantity.name)
+        if errors[-1] < COARSE_ERROR * (scale or 0):
+            return False
+        # The error of a solver that converges to something else soon comes to rest.
+        before, last = np.abs(np.diff(errors[-3:]))
+        at_rest = last <= before and last < AT_REST * errors[-1]
+        return len(errors) < RESOLVING_LEVELS or (scale is not None and not at_rest)
+
+    flat = all(v.cause in ("stagnation", "divergence") for v in failures.values())
+    return flat and all(map(may_be_unresolved, failures))
 
 
 def _thin_evidence(judgement: Judgement) -> bool:

@@ -122,7 +122,6 @@ def test_non_finite_fails(bad, where):
         ([2, 1], [4, 1], {}, "three levels"),
         ([2, 1, 1], [4, 1, 1], {}, "repeated"),
         ([2, 1, 0], [4, 1, 1], {}, "positive"),
-        ([4, 2, 1], [4, -1, 1], {}, "negative"),
         ([4, 2, 1], [4, 1], {}, "3 values of h but 2"),
         ([4, 2, 1], [16, 4, 1], {"tol": 2}, "tol"),
         ([4, 2, 1], [16, 4, 1], {"floor": -1}, "floor"),

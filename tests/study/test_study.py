@@ -244,7 +244,6 @@ X = np.linspace(0, 1, 5)
         (None, {}, TypeError, "returned None"),
         (X, {}, TypeError, "without coordinates"),
         (True, {}, TypeError, "returned True"),
-        (-1.0, {}, ValueError, "negative"),
         ({}, {}, ValueError, "no quantity"),
         ((X, X[:, None]), {}, ValueError, r"\(5, 1\).*\(5,\)"),
         ((X, X[1:]), {}, ValueError, r"\(4,\).*\(5,\)"),

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..causes import UNSETTLED, verdict, with_remarks
+from ..checklist import Subject, what_to_check
 from ..fit import Array
 from ..norms import NORMS
 from ..precision import DOUBLE
@@ -43,7 +45,7 @@ def at_noise(noise: Noise, errors: Array, end: int, above: Verdict | None = None
     """
     floored = bool(np.all((errors <= (1 + FLOOR_REACH) * noise.floor)[end:]) and errors[end:].any())
     what, remedy = "round-off", ""
-    if floored:
+    if floored and noise.declared:
         what, remedy = "at the floor", "Print more digits, or lower floor=. "
     elif noise.dtype != DOUBLE:
         what, remedy = f"{noise.dtype} round-off", "Compute in float64 if you can. "
@@ -67,11 +69,19 @@ def at_noise(noise: Noise, errors: Array, end: int, above: Verdict | None = None
     return replace(result, set_aside=len(errors) - end)
 
 
+class Circumstances(NamedTuple):
+    """What is known of how the errors came about, so that the advice can fit it."""
+
+    subject: Subject = Subject.UNKNOWN
+    norm: str | None = None  # None if the solver measured the error itself
+    unweighted: bool = False  # whether points in curvilinear coordinates came without weights
+
+
 def advised(
-    result: Verdict, order: float, tol: float, norm: str | None, noise: Noise, errors: Array
+    result: Verdict, order: float, tol: float, known: Circumstances, noise: Noise, errors: Array
 ) -> Verdict:
-    """`norm` is None for errors that the solver measured itself, in a way that may be at fault."""
-    hints = list(_of_the_order(result, order, tol, norm))
+    hints = [*what_to_check(result.cause, known.subject)]
+    hints += _of_the_order(result, order, tol, known)
     if not result.passed and noise.scale is None and 0 < errors.min() < noise.worst:
         hints += [
             "Errors this small may be round-off: pass scale=, the size of the exact solution."
@@ -79,19 +89,27 @@ def advised(
     return with_remarks(result, *hints)
 
 
-def _of_the_order(result: Verdict, order: float, tol: float, norm: str | None) -> Iterator[str]:
+def _of_the_order(result: Verdict, order: float, tol: float, known: Circumstances) -> Iterator[str]:
+    """What the observed order itself suggests."""
+    own_norm = known.norm not in NORMS
     half = result.order / 2
     # Twice the claim, or twice a whole order below it, as with linear elements for quadratic.
     doubled = any(abs(half - true) <= tol for true in (order, *range(1, int(np.ceil(order)))))
-    if result.cause == "higher-order" and doubled and norm not in NORMS:
+    if result.cause == "higher-order" and doubled and own_norm:
         yield f"Is a square root missing from the norm? The order would then be {half:.2f}."
     if result.cause not in ("lower-order", "late-order-loss", "pre-asymptotic"):
         return
-    if norm not in NORMS and abs(order - result.order - 0.5) <= tol:
+    if own_norm and abs(order - result.order - 0.5) <= tol:
         yield (
             "Half an order is what an unscaled norm loses, such as numpy.linalg.norm: divide by "
             "the root of the number of points, or return the point values."
         )
     low, high = LIMITED_ORDERS.get(round(order), (0, 0))
-    if norm != "L1" and low <= result.order <= high and abs(result.order - 2) > tol:
+    limited = low <= result.order <= high and abs(result.order - 2) > tol
+    if known.unweighted and known.norm != "Linf":
+        yield (
+            "All points count alike, so those next to an axis count for more than their volume: "
+            "pass the volumes, as in Solution(values, at, weights=volumes)."
+        )
+    elif limited and known.norm != "L1" and known.subject is not Subject.ODE:
         yield 'A slope limiter loses this much at extrema: if there is one, use norm="L1".'

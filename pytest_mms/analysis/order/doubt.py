@@ -12,6 +12,8 @@ class Doubt:
     SCATTER = "the local orders scatter"
     UNSETTLED = "the local orders have not settled"
     RISE = "the local orders are still rising"
+    SIGN = "the error changes sign on the last levels"
+    DIP = "the last local order is low, and only scatter excuses that"
     GROWTH = "the error is small, and may be growing as round-off does"
 
 
@@ -30,6 +32,8 @@ def of_pass(t: Trend) -> str:
     fit = t.over(max(min(t.count, len(t.steps)), FITTED_LEVELS))
     if falls or fit < (t.least - t.tol if t.scatters else t.least):
         return Doubt.SHORT
+    if t.scatters and t.last < t.least:
+        return Doubt.DIP
     return Doubt.SCATTER if t.zigzags else Doubt.UNSETTLED
 
 

@@ -7,6 +7,7 @@ scatter, and so to give the fitted order a standard error.
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..causes import verdict
 from ..fit import Array, Slope, local_orders, weighted_slope
@@ -38,11 +39,11 @@ from .trend import absurd, turns
 class RegressionRule(OrderRule):
     """The rule for a ladder with intermediate levels. With too few of them it is the usual one."""
 
-    def above_noise(self, h: Array, errors: Array, noise: Noise) -> Verdict:
+    def above_round_off(self, h: Array, errors: Array, noise: Noise) -> Verdict:
         end, round_off = _round_off(h, errors, noise)
         close = len(h) >= CLOSE_LEVELS and np.any(h[: 1 - CLOSE_LEVELS] < 4 * h[CLOSE_LEVELS - 1 :])
         if not (close and end >= REGRESSION_LEVELS and errors[:end].all()):
-            return super().above_noise(h, errors, noise)
+            return self.above_noise(h, errors, noise)
 
         # Leave out coarse levels for as long as they bend the line.
         first = min(int(np.argmax(h <= WIDEST_FIT * h[end - 1])), end - REGRESSION_LEVELS)
@@ -81,8 +82,9 @@ class RegressionRule(OrderRule):
 def _round_off(h: Array, errors: Array, noise: Noise) -> tuple[int, float]:
     """How many levels stand clear of the round-off in which a ladder ends, and its size."""
     typical = np.r_[errors[0], np.median([errors[:-2], errors[1:-1], errors[2:]], axis=0)]
-    # The least of several is about half of what is usual.
-    size = 2 * max(typical.min(), noise.unit)
+    # The least of several is about half of what is usual, unless two neighbours were lucky.
+    wider = np.median(sliding_window_view(errors, min(REGRESSION_LEVELS, len(h))), axis=1)
+    size = max(2 * typical.min(), 2 * noise.unit, wider.min())
     end = int(np.argmax(typical <= np.maximum(CLEAR_OF_ROUND_OFF * size, noise.floor[:-1])))
     # Round-off is ragged. A defect levels off, or dips and rises smoothly where it cancels.
     jumps = np.any((errors[1:] > ROUND_OFF_RISE * errors[:-1])[-REGRESSION_LEVELS:])

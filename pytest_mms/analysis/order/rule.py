@@ -1,25 +1,28 @@
 """Judging the order of a ladder. docs/verdict.md gives the rule and its reasons."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..causes import non_finite, verdict
+from ..causes import non_finite, verdict, with_remarks
+from ..checklist import what_to_check
 from ..fit import Array, checked_ladder, local_orders
 from ..roundoff import Noise
 from ..thresholds import (
     DEFAULT_TOL,
     DEFAULT_TOL_SHARE,
     FITTED_LEVELS,
+    LARGER_SCALES,
     ON_TREND,
     SOLVE_ROUNDINGS,
     WIDEST_TOL_SHARE,
 )
 from ..verdict import Verdict
-from .advice import advised, at_noise, described, too_high, with_next_level
+from .advice import Circumstances, advised, at_noise, described, too_high, with_next_level
 from .doubt import Doubt, of_failure, of_pass
 from .sampling import judge_sampled, split_stderrs
 from .trend import Trend, missed, reached
@@ -45,7 +48,24 @@ def judge(
     locate round-off; `floor` is an absolute error that is known to be noise.
     """
     rule = OrderRule(order, tolerance(order, tol), strict)
-    return rule.judge(h, *split_stderrs(errors), Noise.of(dtype, scale, floor))
+    values, stderrs = split_stderrs(errors)
+    noise = Noise.of(dtype, scale, floor)
+    result = rule.judge(h, values, stderrs, noise)
+    return with_scale_hint(result, noise, lambda wider: rule.judge(h, values, stderrs, wider))
+
+
+def with_scale_hint(result: Verdict, noise: Noise, judged: Callable[[Noise], Verdict]) -> Verdict:
+    """The verdict, with a remark if a larger scale would explain its tail as round-off."""
+    if result.passed or not noise.scale:
+        return result
+    for factor in LARGER_SCALES:
+        if judged(replace(noise, scale=factor * noise.scale)).passed:
+            hint = (
+                f"With scale={factor * noise.scale:.0e} the finest levels would be round-off, "
+                "and the order would pass: give that if the computation handles such numbers."
+            )
+            return with_remarks(result, hint)
+    return result
 
 
 def tolerance(order: float, tol: float | None) -> float:
@@ -61,6 +81,11 @@ def tolerance(order: float, tol: float | None) -> float:
     return max(float(tol), 1e-9)  # tol=0 must survive the rounding in the fit
 
 
+def _changes_sign(signs: Array, result: Verdict) -> bool:
+    """Whether a signed error crosses zero on the last fitted levels, where its size misleads."""
+    return {-1, 1} <= set(signs[list(result.fitted[-FITTED_LEVELS:])])
+
+
 @dataclass(frozen=True)
 class OrderRule:
     """The rule, for one expected order."""
@@ -68,27 +93,49 @@ class OrderRule:
     order: float
     tol: float
     strict: bool
-    norm: str | None = None  # None if the solver measured the error itself
+    circumstances: Circumstances = field(default_factory=Circumstances)
+    regular: bool = False  # whether the grids are known to be regular
 
     def judge(self, h: ArrayLike, errors: ArrayLike, stderrs: ArrayLike, noise: Noise) -> Verdict:
         sizes, values = checked_ladder(h, errors)
         if not np.all(np.isfinite(values)):
-            return non_finite(values)
+            return with_remarks(
+                non_finite(values), *what_to_check("non-finite", self.circumstances.subject)
+            )
         ranks = np.argsort(-sizes)
+        signs = np.sign(values[ranks])
+        values = np.abs(values)
         sizes, values, spread, floor = (
             np.broadcast_to(x, ranks.shape)[ranks] for x in (sizes, values, stderrs, noise.floor)
         )
 
         def up_to(end: int) -> Verdict:
-            return self.above_noise(sizes[:end], values[:end], replace(noise, floor=floor[:end]))
+            return self.above_round_off(
+                sizes[:end], values[:end], replace(noise, floor=floor[:end])
+            )
 
         with np.errstate(over="ignore"):  # a blow-up may stop just short of infinity
             result = judge_sampled(sizes, values, spread, self.order, self.tol, up_to)
         sure = result.cause == "higher-order" or not spread.any()
         if self.strict and result.passed and result.order > self.order + self.tol and sure:
             result = too_high(result, self.order)
-        result = advised(result, self.order, self.tol, self.norm, noise, values)
+        if _changes_sign(signs, result):
+            result = replace(result, doubt=Doubt.SIGN)
+        result = advised(result, self.order, self.tol, self.circumstances, noise, values)
         return replace(result, fitted=tuple(sorted(int(ranks[i]) for i in result.fitted)))
+
+    def above_round_off(self, h: Array, errors: Array, noise: Noise) -> Verdict:
+        """Where the finest levels show how large round-off is, it is a floor on all the levels."""
+        result = self.above_noise(h, errors, noise)
+        shown = (
+            None if result.passed else noise.shown_by_tail(h, errors, result.set_aside, self.order)
+        )
+        if shown is None:
+            return result
+        again = self.above_noise(
+            h, errors, replace(noise, floor=np.maximum(noise.floor, shown), declared=False)
+        )
+        return again if again.passed and again.doubt not in (Doubt.SHORT, Doubt.DIP) else result
 
     def above_noise(self, h: Array, errors: Array, noise: Noise) -> Verdict:
         """Step 1: set aside the levels that are noise, and judge the rest."""
@@ -115,7 +162,7 @@ class OrderRule:
         """Steps 2 to 4, on the levels before `end`."""
         if not errors[end - FITTED_LEVELS : end].all():
             return verdict("sudden-zero", "The error is zero on some levels but not on others.")
-        t = Trend(h[:end], errors[:end], self.order, self.tol)
+        t = Trend(h[:end], errors[:end], self.order, self.tol, self.regular)
         result = described(t, reached(t) or missed(t))
         doubt = of_pass(t) if result.passed else of_failure(t)
         # If the orders are short, and so is the first one set aside, that one is not round-off.

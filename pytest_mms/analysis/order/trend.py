@@ -32,11 +32,12 @@ from ..thresholds import (
 class Trend:
     """The local orders of some levels, coarse to fine, whose last three errors are above zero."""
 
-    def __init__(self, h: Array, errors: Array, order: float, tol: float) -> None:
+    def __init__(self, h: Array, errors: Array, order: float, tol: float, regular: bool) -> None:
         self.h = h
         self.errors = errors
         self.order = order
         self.tol = tol
+        self.regular = regular  # whether the grids are
         # The range that counts as the expected order.
         self.least, self.most = order - tol, order + tol
         # The local orders since the last one that a zero or a blow-up has spoilt.
@@ -101,6 +102,8 @@ def reached(t: Trend) -> str | None:
     """The cause when the finest levels reach the expected order, else None."""
     if absurd(min(t.fit, t.last), t.order, t.tol):
         return "absurd-order"
+    if _dips_on_a_regular_grid(t):
+        return None
     if _on_order(t):
         if moves_away(t) and not _may_be_the_mesh(t):
             return "drifting"
@@ -115,6 +118,14 @@ def reached(t: Trend) -> str | None:
 def absurd(observed: Any, order: float, tol: float) -> Any:
     """Whether an order is higher than even superconvergence could make it."""
     return observed > SUPERCONVERGENCE * order + SPARE_ORDERS + tol
+
+
+def _dips_on_a_regular_grid(t: Trend) -> bool:
+    """A regular grid does not scatter, so a last order that falls short is evidence of a defect.
+
+    Orders that have gone up and down before are exempt: a body or an interface may cut the grid.
+    """
+    return t.regular and t.last < t.least and t.change < 0 and turns(t.steps[:-1], t.tol) <= 1
 
 
 def _on_order(t: Trend) -> bool:

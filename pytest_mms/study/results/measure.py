@@ -11,9 +11,9 @@ import numpy as np
 from ..._names import unknown
 from ...analysis.norms import Norm, l1, l2, linf, magnitude
 from ..mpi.ranks import Ranks
-from . import points
+from . import geometry, points
 from .agreement import SAME_QUANTITIES, agreed, reduced
-from .outputs import FORMS, MonteCarlo, Output, Solution, as_error, as_solution, parse, put
+from .outputs import FORMS, Count, MonteCarlo, Output, Solution, as_error, as_solution, parse, put
 from .reference import Reference
 from .sample import Sample, joined, lowered, mean, sampled
 
@@ -44,12 +44,18 @@ class Measurement:
     level: Any = None
     optional: str | None = None  # "coarser" or "intermediate", if the study chose such a level
     h: float | None = None
-    errors: dict[Quantity, float] = field(default_factory=dict)
+    count: Count | None = None
+    errors: dict[Quantity, float] = field(default_factory=dict)  # their sizes
+    negative: frozenset[Quantity] = frozenset()  # the errors that came with a minus sign
     scales: dict[str, float] = field(default_factory=dict)
     dtypes: dict[str, np.dtype[Any]] = field(default_factory=dict)
     floors: dict[str, float] = field(default_factory=dict)  # what printed digits can account for
     stderrs: dict[Quantity, float] = field(default_factory=dict)  # of errors that were sampled
     times: tuple[float, float] | None = None  # the first and the last
+    time_step: float = 0.0  # the longest between returned times, if there are enough to tell
+    spacing: float = 0.0  # between neighbouring points, if there is a count to compare it with
+    unweighted: frozenset[str] = frozenset()  # the fields whose points all count alike
+    regular: frozenset[str] = frozenset()  # the fields whose points form a regular grid
     box: list[tuple[float, float]] = field(default_factory=list)  # the range of each coordinate
     samples: dict[str, Sample | None] = field(default_factory=dict)  # this rank's part, if kept
     values: dict[Quantity, Any] = field(default_factory=dict)  # with no exact solution to subtract
@@ -57,6 +63,11 @@ class Measurement:
     seconds: float = 0.0
     notes: tuple[str, ...] = ()  # on how the result was read
     asked: frozenset[Any] = frozenset()  # what the solver took from a perturbed problem
+
+    @property
+    def has_size(self) -> bool:
+        """Whether the solver gave a mesh size, or a count that stands for one."""
+        return self.h is not None or self.count is not None
 
     @property
     def quantities(self) -> list[Quantity]:
@@ -77,15 +88,24 @@ class _Outline(NamedTuple):
     scale: float
     dtype: np.dtype[Any]
     box: list[tuple[float, float]]
+    regular: bool
+    spacing: float
+    time_step: float
 
     @classmethod
-    def of(cls, sample: Sample) -> "_Outline":
+    def of(cls, sample: Sample, time: int | None, counted: bool) -> "_Outline":
+        with np.errstate(all="ignore"):
+            regular = geometry.is_regular(sample.at, magnitude(sample.error, sample.weights.ndim))
+        space = [x for k, x in enumerate(sample.at) if k != time]
         return cls(
             sample.values.size,
             float(sample.weights.sum()),
             float(magnitude(sample.exact, sample.weights.ndim).max()),
             points.precision(sample.values),
             [(float(x.real.min()), float(x.real.max())) for x in sample.at],
+            regular,
+            geometry.spacing(space) if counted and space else 0.0,
+            0.0 if time is None else geometry.longest_step(sample.at[time]),
         )
 
 
@@ -107,27 +127,38 @@ class ErrorReader:
             raise ValueError(
                 f"up_to_constant needs point values: {unknown('quantity', name, fields)}"
             )
-        parts = [
-            self._of_field(name, sampled(name, entry, reference), ranks)
-            if name in fields
-            else _of_number(name, entry, ranks)
-            for name, entry in quantities.items()
-        ]
+        count = output.count(reference.dimensions)
+        parts = []
+        for name, entry in quantities.items():
+            if name in fields:
+                sample = sampled(name, entry, reference)
+                outline = _Outline.of(sample, reference.time, bool(count)) if sample else None
+                parts.append(self._of_field(name, sample, outline, ranks))
+            else:
+                parts.append(_of_number(name, entry, ranks))
         measured = reduce(combined, parts)
         times = output.times
         if measured.box and reference.time is not None:
             times = measured.box[reference.time]
         return replace(
             measured,
-            h=output.size(reference.dimensions),
+            h=output.h,
+            count=count,
             times=times,
             floors={Quantity.parse(key).name: floor for key, floor in output.floors.items()},
             notes=output.notes,
+            unweighted=frozenset(
+                name
+                for name in fields
+                if quantities[name].weights is None and not quantities[name].averages
+            ),
         )
 
-    def _of_field(self, name: str, sample: Sample | None, ranks: Ranks) -> Measurement:
-        """`sample` is None on a rank that has no points."""
-        parts = [part for part in ranks.each(sample and _Outline.of(sample)) if part]
+    def _of_field(
+        self, name: str, sample: Sample | None, outline: _Outline | None, ranks: Ranks
+    ) -> Measurement:
+        """`sample` and its `outline` are None on a rank that has no points."""
+        parts = [part for part in ranks.each(outline) if part]
         if not parts:
             raise ValueError("the solver returned no points")
         if not (total := sum(part.weight for part in parts)):
@@ -153,6 +184,9 @@ class ErrorReader:
             box=[(float(ends.min()), float(ends.max())) for ends in boxes.swapaxes(0, 1)],
             samples={name: sample and sample.copy()} if self.keep and size <= _MAX_KEPT else {},
             size=size,
+            time_step=max(part.time_step for part in parts),
+            spacing=max(part.spacing for part in parts),
+            regular=frozenset([name] if all(part.regular for part in parts) else []),
         )
 
 
@@ -180,7 +214,10 @@ def _of_number(key: str, entry: Any, ranks: Ranks) -> Measurement:
         entry = abs(entry.error)  # an estimate may come out on either side of zero
     error = reduced(key, ranks.each(as_error(entry)))
     return Measurement(
-        errors={quantity: float(error)}, dtypes={quantity.name: error.dtype}, stderrs=stderrs
+        errors={quantity: abs(float(error))},
+        negative=frozenset([quantity] if error < 0 else []),
+        dtypes={quantity.name: error.dtype},
+        stderrs=stderrs,
     )
 
 
@@ -192,6 +229,10 @@ def combined(first: Measurement, second: Measurement) -> Measurement:
         dtypes=first.dtypes | second.dtypes,
         floors=first.floors | second.floors,
         stderrs=first.stderrs | second.stderrs,
+        negative=first.negative | second.negative,
+        regular=first.regular | second.regular,
+        time_step=max(first.time_step, second.time_step),
+        spacing=first.spacing or second.spacing,
         box=second.box or first.box,
         samples=first.samples | second.samples,
         values=first.values | second.values,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,6 +65,15 @@ class PrintedSolution(Solution):
     notes: tuple[str, ...] = field(default=(), kw_only=True)
 
 
+class Count(NamedTuple):
+    """A total from which the mesh size follows."""
+
+    name: str  # "cells" or "dofs"
+    number: int
+    dimension: int
+    stated: bool  # whether the solver gave the dimension; otherwise it is that of the problem
+
+
 @dataclass
 class Output:
     """A solver's result, taken apart.
@@ -80,17 +89,18 @@ class Output:
     floors: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
-    def size(self, dimensions: int) -> float | None:
-        """The mesh size as it was measured, else from a total count over so many dimensions."""
-        total = next((key for key in _TOTALS if key in self.counts), None)
-        if self.h is not None or total is None:
-            return self.h
-        if not (dimensions := self.counts.get("dim", dimensions)):
+    def count(self, space_variables: int) -> Count | None:
+        """The total that stands for the mesh size, if the solver measured none."""
+        name = next((key for key in _TOTALS if key in self.counts), None)
+        if self.h is not None or name is None:
+            return None
+        dimension = self.counts.get("dim", space_variables)
+        if not dimension:
             raise ValueError(
-                f"h is {total}^(-1/d), but no problem with space variables says what d is: have "
+                f"h is {name}^(-1/d), but no problem with space variables says what d is: have "
                 'the solver return the key "dim" too'
             )
-        return float(self.counts[total] ** (-1 / dimensions))
+        return Count(name, self.counts[name], dimension, stated="dim" in self.counts)
 
 
 def parse(result: Any, fields: tuple[str, ...] = ()) -> Output:
@@ -118,6 +128,8 @@ def _add(output: Output, result: Any, keys: tuple[str, ...], fields: tuple[str, 
     elif isinstance(result, Solution) and isinstance(result.values, Mapping):
         for key, values in result.values.items():
             _add(output, replace(result, values=values), (str(key),), fields)
+    elif result is None:
+        raise TypeError(f"the solver returned None: {FORMS}")
     else:
         if isinstance(result, Solution) and result.h is not None:
             output.h = mesh_size(result.h)
@@ -153,8 +165,6 @@ def _is_count(value: Any) -> bool:
 
 def as_error(result: Any) -> np.floating[Any]:
     """An error that the solver measured, in the precision that it has."""
-    if result is None:
-        raise TypeError(f"the solver returned None: {FORMS}")
     array = np.empty(len(result)) if isinstance(result, list | tuple) else np.asarray(result)
     if array.ndim:
         raise TypeError(
@@ -164,8 +174,4 @@ def as_error(result: Any) -> np.floating[Any]:
     if array.dtype.kind not in "iuf" and (isinstance(result, bool) or not isinstance(result, Real)):
         raise TypeError(f"the solver returned {result!r:.80}: {FORMS}")
     error: np.floating[Any] = (array if array.dtype.kind == "f" else array.astype(float)).flat[0]
-    if -math.inf < error < 0:
-        raise ValueError(
-            f"the solver returned the negative error {error}: take a norm or absolute value"
-        )
     return error

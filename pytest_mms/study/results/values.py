@@ -38,7 +38,7 @@ def read_values(result: Any, problem: None, ranks: Ranks) -> Measurement:
         name = ", ".join(keys if innermost[keys[-1:]] > 1 else keys[-1:])
         put(named, name or "value", entry)
     parts = [_measured(name, entry, ranks) for name, entry in named.items()]
-    return replace(reduce(combined, parts), h=output.size(0), notes=output.notes)
+    return replace(reduce(combined, parts), h=output.h, count=output.count(0), notes=output.notes)
 
 
 def _measured(name: str, entry: Any, ranks: Ranks) -> Measurement:

@@ -147,7 +147,7 @@ class Runner:
 def _check_alike(first: Measurement, measured: Measurement) -> None:
     def names(m: Measurement) -> list[str]:
         quantities = [str(quantity) for quantity in m.quantities]
-        return sorted(quantities if m.h is None else [*quantities, "h"])
+        return sorted([*quantities, "h"] if m.has_size else quantities)
 
     if names(measured) != names(first):
         raise ValueError(
