@@ -56,6 +56,7 @@ def rounded(error, seed=0):
     return lambda n: abs(error(n) + 3e-16 * np.random.default_rng([seed, n]).normal())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "order"), [("elements", 5), ("quadrature", 6)])
 def test_random_meshes_near_round_off_show_their_order_and_no_more(name, order):
     pytest.importorskip("scipy")
@@ -72,6 +73,7 @@ def test_random_meshes_near_round_off_show_their_order_and_no_more(name, order):
     assert passes == {order: 10, order + 1: 0}
 
 
+@pytest.mark.slow
 def test_the_fit_of_scattered_levels_has_its_standard_error():
     def scattered(seed):
         noise = np.random.default_rng(seed).normal(0, 0.3, 5000)

@@ -17,7 +17,7 @@ def raises(problem, n):
     return solve(problem, n) if n < 32 else 1 / 0
 
 
-@pytest.fixture(params=["spawn", "dask"])
+@pytest.fixture(params=[pytest.param(name, marks=pytest.mark.slow) for name in ("spawn", "dask")])
 def executor(request):
     if request.param == "spawn":
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

@@ -178,6 +178,7 @@ def test_a_mesh_size_that_never_changes_is_not_the_step():
     assert study.h == [0.4, 0.2, 0.1]
 
 
+@pytest.mark.slow
 def test_a_sample_of_the_benchmark():
     pytest.importorskip("scipy")
     import studies

@@ -166,6 +166,8 @@ def test_layouts(check, name):
             0,
             dict.fromkeys(["mass error", "momentum error", "energy error", "heat error"], 3.925),
         ),
+        ("signed.txt", "", 0, {"error": 2}),
+        ("quotient_tail.txt", "--order 1 --scale 2", 0, {"abs error": 1}),
         ("level_index.log", "--ratio 2", 0, {"max error[1]": 2}),
         ("values_only.txt", "", 2, {}),
     ],
