@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..diagnosis.diagnose import diagnose, is_read
+from ..diagnosis.repair.findings import repair
 from ..study.judging import Judgement, judge
 from ..study.publish import publish
 from ..study.results.measure import Quantity
@@ -28,6 +29,8 @@ def conclude(
     diagnosis = diagnose(judgement, runner)
     if diagnosis.blind_spot:
         verdicts = judge(claim, judgement.rounds, diagnosis.blind_spot).verdicts
+    edits, repair_notes = repair(judgement, runner)
+    leads = [] if edits else diagnosis.notes  # guesses at a cause that is now known
 
     # The error fields of the finest level that was small enough to keep, if anyone will look.
     kept = max((i for i, m in enumerate(ladder.measurements) if m.samples), default=-1)
@@ -48,8 +51,8 @@ def conclude(
         problem=claim.problem,
         expected=ladder.orders,
         added=judgement.added,
-        notes=[*notes, *judgement.notes, *diagnosis.notes],
-        findings=[*findings, *diagnosis.findings],
+        notes=[*notes, *judgement.notes, *leads, *repair_notes],
+        findings=[*findings, *diagnosis.findings, *edits],
         sensitivity=diagnosis.sensitivity,
         estimates=estimates,
         degenerate=degenerate,
