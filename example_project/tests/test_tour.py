@@ -1,10 +1,12 @@
-"""A tour: a solver that passes, what that pass rules out, and a bug that is caught and named."""
+"""A tour: a solver that passes, what that rules out, a bug that is named, one that is repaired."""
 
 from functools import partial
 
 import numpy as np
 import pytest
 from pytest_mms import ConvergenceError, assert_converges, manufacture
+
+from solvers import runge_kutta
 
 pytestmark = pytest.mark.mms(order=2, levels=[16, 32, 64, 128, 256])
 
@@ -32,4 +34,18 @@ def test_right():
 def test_buggy():
     """The advection term is 2% too large."""
     with pytest.raises(ConvergenceError, match=r"were multiplied by 1\.02"):
-        assert_converges(partial(solve, bug=1.02), transport)
+        assert_converges(partial(solve, bug=1.02), transport, repair=False)
+
+
+def integrate(problem, n):
+    u, k = problem.initial(), problem.params["k"]
+    for i in range(n):
+        u = runge_kutta.step(lambda t, u: problem.source(t) - k * u**2, i / n, u, 1 / n)
+    return 1.0, u
+
+
+def test_repaired():
+    """A loop in solvers/runge_kutta.py ends too soon."""
+    decay = manufacture("diff(u, t) + k*u^2", "1 + sin(2*t)/2", params={"k": 0.8})
+    with pytest.raises(ConvergenceError, match=r"\+ +for s in range\(stage\):"):
+        assert_converges(integrate, decay, order=4, levels=[8, 16, 32, 64], repair=True)

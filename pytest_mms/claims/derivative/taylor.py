@@ -48,10 +48,6 @@ class TaylorTest:
     def __call__(self, step: float) -> Measurement:
         return Expansion(self).measure(step)
 
-    def reference(self) -> None:
-        """Run the code that is taken to be right, which the repair search must not edit."""
-        self.f(self.at.argument(self.at.vector))
-
 
 class Expansion:
     """The Taylor polynomial that the user's derivatives give. Making one calls each of them."""

@@ -58,6 +58,7 @@ class Passage:
     ) -> None:
         self.file, self.node, self.context, self.steps = file, node, context, steps
         self.numbers = {name: value for name, value in variables.items() if _numeric(value)}
+        self.unchanged = self._replace(node, self._text(node))
         self._parents: dict[ast.AST, Any] = {node: None}
         self._indices = set[ast.AST]()
         self._nodes: list[Any] = [node]

@@ -109,7 +109,8 @@ def _nothing(progress: "Progress", limit: float | None) -> str:
         return (
             f"the repair search stopped ({progress.obstacle or 'its process hung or died'}): the "
             "solver must run in a forked process, so without JAX, a GPU or a pool of threads that "
-            "was started earlier, and in an empty directory, so with absolute paths to its input"
+            "was started earlier; and in an empty directory, so with absolute paths to its input "
+            "and relative ones to its output"
         )
     if not progress.lines:
         return (
@@ -126,8 +127,11 @@ def _found(
     progress: "Progress", files: Mapping[str, "SourceFile"], root: Path, has_order: bool
 ) -> tuple[list[Finding], list[str]]:
     """The smallest edit of each line, with those that give the same errors under one message."""
+    # If one edit passes with another problem, the solver can follow that, and all edits must.
+    most = max(len(result.passed) for result in progress.confirmed.values())
+    best = [edit for edit, result in progress.confirmed.items() if len(result.passed) == most]
     by_line: dict[tuple[str, int], Edit] = {}
-    for edit in sorted(progress.confirmed, key=lambda edit: (_size(edit, files[edit.path]), edit)):
+    for edit in sorted(best, key=lambda edit: (_size(edit, files[edit.path]), edit)):
         by_line.setdefault((edit.path, files[edit.path].line(edit.start)), edit)
     groups: list[tuple[Confirmation, list[Edit]]] = []
     for edit in list(by_line.values())[:_MOST_SHOWN]:
@@ -174,8 +178,10 @@ def _finding(message: str, edit: "Edit", file: "SourceFile", root: Path) -> Find
 
 def _checks(results: list["Confirmation"]) -> str:
     """What else all the edits pass, and what some could not be checked with."""
-    omitted = {name: why for result in results for name, why in result.checks.items() if why}
-    made = [name for name in results[0].checks if name not in omitted]
+    from .oracle import FINER
+
+    omitted = {name: why for result in results for name, why in result.unchecked.items()}
+    made = [name for name in [FINER, *results[0].passed] if name not in omitted]
     said = []
     if made:
         listed = " and ".join(filter(None, [", ".join(made[:-1]), made[-1]]))

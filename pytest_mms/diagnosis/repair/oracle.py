@@ -39,7 +39,7 @@ _SAME_LIMIT = 5.0  # the distance to the limit, in last differences, if the orde
 _FOLLOWS = 5.0  # how much an error may grow with another problem
 _PARAMETER_FACTORS = 0.93, 0.86, 0.96, 0.89  # below 1, since larger ones are often unstable
 _FEW_VALUES = 8  # among fewer, a fitted number can cancel any error
-_FAILS = "it fails"
+FINER = "one level finer"
 
 # Edited code may fail in any way. Only KeyboardInterrupt, which ends the search, is let through.
 FAILURES = Exception, SystemExit, OutOfTime
@@ -49,7 +49,8 @@ FAILURES = Exception, SystemExit, OutOfTime
 class Confirmation:
     order: float
     errors: list[float]  # by which equivalent edits are recognised
-    checks: dict[str, str | None]  # each further check, and why it was not made if it was not
+    passed: list[str]  # the checks with other problems
+    unchecked: dict[str, str]  # those that could not be made, and why
 
 
 class Oracle:
@@ -62,8 +63,9 @@ class Oracle:
         self.quantity = min(failing, key=lambda q: np.nan_to_num(failing[q].order))
         self.order = self.ladder.orders.get(self.quantity)
         self._original = cache(self._measure)
-        # For each check a problem that the solver can follow, or else why there is none.
-        self.other_problems: dict[str, Problem | str] = {}
+        self.unchecked: dict[str, str] = {}  # the checks that cannot be made, and why
+        # For each other check a problem, and why the solver may be unable to follow it.
+        self.other_problems: dict[str, tuple[Problem, str | None]] = {}
         self.wrong_source: Problem | None = None
 
         # Screening starts where the loss of order first shows. A spectral study's shows last.
@@ -164,25 +166,28 @@ class Oracle:
         judgement, runner = self._study(self.job.problem)
         if not (judgement.passed and self._same_study(judgement)):
             return None
-        checks: dict[str, str | None] = {"one level finer": None}
+        passed, unchecked = [], dict(self.unchecked)
         finer = self._finer(judgement, runner)
         if isinstance(finer, str):
-            checks["one level finer"] = finer
+            unchecked[FINER] = finer
         elif not all(v.passed or v.cause in DEGENERATE for v in finer.verdicts.values()):
             return None
 
-        for name, other in self.other_problems.items():
-            checks[name] = other if isinstance(other, str) else self._doubt_with(other)
-            if checks[name] == _FAILS:
+        for name, (problem, excuse) in self.other_problems.items():
+            status = self._status_with(problem)
+            if status is Status.PASS:
+                passed.append(name)
+            elif excuse or status is Status.INCONCLUSIVE:
+                unchecked[name] = excuse or "that study is inconclusive on these levels"
+            else:
                 return None
-        followed = any(checks[name] is None for name in self.other_problems)
-        if arbitrary and not followed and self.ladder.finest.size < _FEW_VALUES:
+        if arbitrary and not passed and self.ladder.finest.size < _FEW_VALUES:
             return None
         # A solver that passes with a wrong source has taken its answer from the exact solution.
         if self.wrong_source and self._study(self.wrong_source)[0].passed:
             return None
         errors = self._sizes(judgement, range(len(self.screened)))
-        return Confirmation(judgement.verdicts[self.quantity].order, errors, checks)
+        return Confirmation(judgement.verdicts[self.quantity].order, errors, passed, unchecked)
 
     def _study(self, problem: Any) -> tuple[Judgement, Runner]:
         runner = Runner(replace(self.job, problem=problem), None)
@@ -209,18 +214,19 @@ class Oracle:
             return f"the solver gave {type(error).__name__} there"
         return judge(judgement.claim, [Round(Purpose.PLANNED, [*ladder.measurements, *finer])])
 
-    def _doubt_with(self, problem: Any) -> str | None:
+    def _status_with(self, problem: Problem) -> Status:
         """The levels were chosen for the user's problem, and may not be enough for another."""
-        judgement, runner = self._study(problem)
-        if not judgement.passed and not isinstance(finer := self._finer(judgement, runner), str):
-            judgement = finer
-        for quantity, result in judgement.verdicts.items():
-            claimed = judgement.ladder.orders.get(quantity, -math.inf)
-            if not result.passed and (
-                result.status is Status.FAIL or result.order < _NEAR * claimed
-            ):
-                return _FAILS
-        return None if judgement.passed else "that study is inconclusive on these levels"
+        try:
+            judgement, runner = self._study(problem)
+        except FAILURES:
+            return Status.FAIL
+        finer = judgement if judgement.passed else self._finer(judgement, runner)
+        verdicts = judgement.verdicts if isinstance(finer, str) else finer.verdicts
+        for quantity, result in verdicts.items():
+            is_low = result.order < _NEAR * self.ladder.orders.get(quantity, -math.inf)
+            if result.status is Status.FAIL or (is_low and not result.passed):
+                return Status.FAIL
+        return Status.PASS if all(verdicts.values()) else Status.INCONCLUSIVE
 
     def _same_study(self, judgement: Judgement) -> bool:
         """Whether the points and the times are the original ones; and the limit, if it is free."""
@@ -229,7 +235,7 @@ class Oracle:
         pairs = [(old, edited[label]) for label, old in both if label in edited]
         if not all(all(map(_same, _extent(old), _extent(new))) for old, new in pairs):
             return False
-        for quantity in self.ladder.finest.values:
+        for quantity in self.ladder.orders if self.claim.kind == "self" else ():
             coarse, fine, new = comparable([m.values[quantity] for m in (pairs[-2][0], *pairs[-1])])
             round_off = 1e-9 * np.abs(fine).max()
             if np.abs(new - fine).max() > _SAME_LIMIT * np.abs(fine - coarse).max() + round_off:
@@ -240,37 +246,39 @@ class Oracle:
 
     def choose_other_problems(self) -> None:
         problem = as_problem(self.job.problem)
+        if self.other_problems or self.unchecked:
+            return
         if problem is None:
-            self.other_problems = {"with another problem": "that needs one from manufacture()"}
+            self.unchecked["with another problem"] = "none from manufacture() was given"
             return
         try:
-            self.other_problems = self._other_problems(problem)
+            self._choose_like(problem)
             self.wrong_source = self._wrong_source(problem)
         except FAILURES as error:
-            self.other_problems = {"with another problem": f"that gave {error!r:.100}"}
+            self.unchecked["with a perturbed problem"] = f"that gave {error!r:.100}"
 
-    def _other_problems(self, problem: Problem) -> dict[str, Problem | str]:
+    def _choose_like(self, problem: Problem) -> None:
         watched = perturbed(problem, Perturbation())
         self._with(watched)
-        found: dict[str, Problem | str] = {}
 
         # A scheme that is exact for one solution is so for its multiples, but not for any other.
         points = generic_points(problem, self.ladder.finest.box)
         shape = {} if self.claim.kind == "exact" else increments(problem, points)
-        solves = self.quantity.name in Reference(problem).fields
-        if solves and "source" not in asked(watched):
-            found["with another solution"] = "the solver does not read the problem's source"
-        else:
-            other = Perturbation(solution=SolutionPerturbation(1.1, increments=shape))
-            found["with another solution"] = self._if_followed(perturbed(problem, other))
+        other = perturbed(
+            problem, Perturbation(solution=SolutionPerturbation(1.1, increments=shape))
+        )
+        excuse = self._excuse(other)
+        if self.quantity.name in Reference(problem).fields and "source" not in asked(watched):
+            excuse = "the solver does not read the source of the problem that it is called with"
+        self.other_problems["with another solution"] = other, excuse
 
         read = [name for name in problem.params if f"params {name}" in asked(watched)]
         if read:
             values = {k: problem.params[k] * f for k, f in zip(read, cycle(_PARAMETER_FACTORS))}
-            found["with other parameters"] = self._if_followed(problem.with_params(**values))
+            other = problem.with_params(**values)
+            self.other_problems["with other parameters"] = other, self._excuse(other)
         elif problem.params:
-            found["with other parameters"] = "the solver reads none from problem.params"
-        return found
+            self.unchecked["with other parameters"] = "the solver reads none from problem.params"
 
     def _wrong_source(self, problem: Problem) -> Problem | None:
         """A problem whose source does not fit its solution, if the solver can tell."""
@@ -279,7 +287,7 @@ class Oracle:
         change = abs(measured.errors[self.quantity] - original.errors[self.quantity])
         return wrong if change > 1e-3 * original.scales.get(self.quantity.name, 1) else None
 
-    def _if_followed(self, problem: Problem) -> Problem | str:
+    def _excuse(self, problem: Problem) -> str | None:
         """The original code is wrong, so it follows a problem if it is about as wrong there."""
         try:
             measured, original = self._with(problem), self._original(self.screened[-1])
@@ -289,7 +297,7 @@ class Oracle:
         ignored = old and new and _same(old.values, new.values) and not _same(old.exact, new.exact)
         if ignored or measured.errors[self.quantity] > _FOLLOWS * original.errors[self.quantity]:
             return "the solver seems to have data of its own"
-        return problem
+        return None
 
     def _with(self, problem: Problem) -> Measurement:
         return self._measure(self.screened[-1], problem, slack=20)  # it must be derived first
@@ -297,7 +305,9 @@ class Oracle:
 
 def _extent(measured: Measurement) -> list[Any]:
     """What is known of the points even when they were not kept."""
-    return [measured.h or 0, measured.times or 0, measured.box, measured.size]
+    extent = [measured.h or 0, measured.times or 0, measured.box, measured.size]
+    # Beside an error, a scale is that of the exact solution, or of f in a Taylor test.
+    return [*extent, *measured.scales.values()] if measured.errors else extent
 
 
 def _setting(measured: Measurement) -> Iterator[Any]:
@@ -305,9 +315,8 @@ def _setting(measured: Measurement) -> Iterator[Any]:
     yield from _extent(measured)
     for sample in filter(None, measured.samples.values()):
         yield from (*sample.at, sample.weights, sample.exact)
-    for value in measured.values.values():
-        if value.field:
-            yield value.field.at
+    if not measured.errors:
+        yield from (value.field.at for value in measured.values.values() if value.field)
 
 
 def _same(a: Any, b: Any) -> bool:

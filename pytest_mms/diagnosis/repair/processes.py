@@ -18,6 +18,7 @@ from typing import Any
 
 from ...study.running.budget import free_memory, peak_memory
 
+_CHANGES = {"os.remove", "os.rename", "os.rmdir", "os.truncate", "shutil.rmtree"}
 Task = partial[Any]
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -53,7 +54,7 @@ def in_isolation(work: Callable[[], Iterable[Any]], seconds: float) -> Generator
     """What `work` yields in a child within so many seconds. Close this to end all that it began."""
 
     def isolated() -> Iterable[Any]:
-        _isolate()
+        _isolate(os.path.dirname(folder))
         return work()
 
     deadline = time.monotonic() + seconds
@@ -77,8 +78,8 @@ def in_isolation(work: Callable[[], Iterable[Any]], seconds: float) -> Generator
                 worker.stop()
 
 
-def _isolate() -> None:
-    """Cut this process off from the terminal, the logs and the tools that watch the test."""
+def _isolate(temporary: str) -> None:
+    """Cut this process off from the terminal, the user's files and whatever watches the test."""
     os.setsid()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
@@ -90,6 +91,7 @@ def _isolate() -> None:
     sys.settrace(None)
     logging.disable()
     faulthandler.disable()
+    sys.addaudithook(partial(_refuse_writing, (os.path.realpath(temporary) + os.sep, "/dev/")))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     if sys.platform == "linux":
         mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
@@ -97,6 +99,15 @@ def _isolate() -> None:
         soft, hard = resource.getrlimit(resource.RLIMIT_AS)
         if soft == resource.RLIM_INFINITY or allowed < soft:
             resource.setrlimit(resource.RLIMIT_AS, (allowed, hard))
+
+
+def _refuse_writing(allowed: tuple[str, ...], event: str, args: tuple[Any, ...]) -> None:
+    """An audit hook, so that edited code does not overwrite the user's results by their path."""
+    if event in _CHANGES or (event == "open" and args[2] & (os.O_WRONLY | os.O_RDWR)):
+        for path in args[: 2 if event == "os.rename" else 1]:
+            is_open = isinstance(path, int)
+            if not (is_open or os.fsdecode(os.path.realpath(path)).startswith(allowed)):
+                raise PermissionError(f"the solver may write temporary files only, not {path}")
 
 
 @contextmanager

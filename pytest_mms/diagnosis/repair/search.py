@@ -51,6 +51,8 @@ class RepairSearch:
         self.oracle, self.files, self.progress = oracle, files, progress
         self.test = next((f for f in files.values() if Path(f.path).resolve() == test), None)
         self.started = time.monotonic()
+        self.tried: set[Edit | Template] = set()
+        self.is_repeatable = False  # whether the solver gives the same error each time
         self.tables: list[ConstantTable] = []
         self.stored: dict[Passage, list[ConstantTable]] = {}  # the tables that a passage computes
 
@@ -72,6 +74,7 @@ class RepairSearch:
     def run(self) -> Iterator[Progress]:
         passages = self._passages()
         self.oracle.measure_original()
+        self.is_repeatable = self.oracle.influence() == 0
         lines = {(p.file.path, line) for p in passages for line in _line_numbers(p.node)}
         self.progress.lines = len(lines)
         yield self.progress
@@ -102,9 +105,8 @@ class RepairSearch:
         if self.oracle.claim.kind in ("order", "exact", "spectral") and not ladder.finest.scales:
             self.progress.notes.append(_OWN_ERROR)
             errors = list(ladder.measurements[0].errors.values())
-            ran = {
-                key: ran[key] for key in ran if not _is_error(traces[0].results.get(key), errors)
-            }
+            results = traces[0].results
+            ran = {key: ran[key] for key in ran if not _is_error(results.get(key), errors)}
             files = {path: file for path, file in files.items() if file is not self.test}
 
         passages: list[Passage] = []
@@ -113,10 +115,9 @@ class RepairSearch:
 
         # A table may also reach the solver as an argument, and a default goes by its function.
         wanted = traces[0].names | {getattr(p.context, "name", "") for p in passages}
-        frozen = set(fixed.names)
-        if self.test:
-            wanted |= mentioned(self.test.tree)
-            frozen |= _claimed(self.test.tree)
+        wanted |= mentioned(self.test.tree) if self.test else set()
+        tests = [file for file in files.values() if file is self.test or b"pytest_mms" in file.data]
+        frozen = fixed.names.union(*(_claimed(file.tree) for file in tests))
         with time_limit(20):
             self.tables = tables(files, [*self.instances, *self.functions], wanted)
         running = {passage.node for passage in passages}
@@ -140,14 +141,9 @@ class RepairSearch:
             self._forget()
             fixed.of(lambda: job.reader(result, job.problem, job.ranks))
             fixed.of(lambda: self.oracle.claim.ladder(ladder.measurements))
-            fixed.of(self._hook("reference"))
+            if type(job.solver).__module__.startswith("pytest_mms."):
+                fixed.of(getattr(job.solver, "reference", list))
         return trace
-
-    def _hook(self, name: str) -> Callable[[], object]:
-        """A method of the solver that an assertion has made from the user's functions."""
-        solver = self.oracle.job.solver
-        is_ours = type(solver).__module__.startswith("pytest_mms.")
-        return getattr(solver, name, list) if is_ours else list
 
     # Trying edits. Each edit of a passage undoes the one before, so a process keeps to one passage.
 
@@ -162,7 +158,6 @@ class RepairSearch:
 
     def _forget(self) -> None:
         """Drop the results that were cached with other code."""
-        self._hook("forget")()
         for cache in self.caches:
             cache.cache_clear()
         for instance in self.instances:
@@ -196,26 +191,38 @@ class RepairSearch:
             return []
         return [template.filled(value) for value in values]
 
+    def _is_intact(self, passage: Passage, batch: Sequence[Task]) -> bool:
+        """Whether this process, which has run `batch`, still gives the original error."""
+        return bool(self._attempt(passage, passage.unchanged, self.oracle.influence) == 0)
+
     def _confirm(self, passage: Passage, edit: Edit) -> Any:
         # If the code in memory is not that of the file, merely compiling it again may mend it.
-        unchanged = edit._replace(text=passage.file.text(edit.start, edit.end))
-        if self._attempt(passage, unchanged, self.oracle.promising):
+        if self._attempt(passage, passage.unchanged, self.oracle.promising):
             return None
-        arbitrary = any(x not in unchanged.text for x in _MANY_DIGITS.findall(edit.text))
+        arbitrary = any(x not in passage.unchanged.text for x in _MANY_DIGITS.findall(edit.text))
         return self._attempt(passage, edit, partial(self.oracle.confirmation, arbitrary))
 
     def _try_all(self, stage: _Stage) -> Iterator[Progress]:
         batches: deque[Sequence[Task]] = deque()
+
+        def add(passage: Passage, tasks: Sequence[Task], size: int) -> None:
+            for batch in (tasks[i : i + size] for i in range(0, len(tasks), size)):
+                batches.append([*batch, partial(self._is_intact, passage, batch)])
+
         for passage, changes in stage:
-            tasks = [partial(self._screen, passage, change) for change in changes]
-            batches += [tasks[i : i + _BATCH] for i in range(0, len(tasks), _BATCH)]
+            add(passage, [partial(self._screen, passage, change) for change in changes], _BATCH)
         seen: set[Edit] = set()
         deadline = math.inf
         for task, result in in_parallel(batches):
             passage, change = task.args
-            if task.func == self._screen:
-                self.progress.tried += 1
-                if result and not self.oracle.other_problems:
+            if task.func == self._is_intact:
+                # An edit that wrote into a shared array has spoilt those after it in its batch.
+                if not result and self.is_repeatable and len(change) > 1:
+                    add(passage, change, math.ceil(len(change) / 8))
+            elif task.func == self._screen:
+                self.tried.add(change)
+                self.progress.tried = len(self.tried)
+                if result:
                     self.oracle.choose_other_problems()
                 for edit in set(result or ()) - seen:
                     seen.add(edit)

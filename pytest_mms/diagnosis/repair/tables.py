@@ -5,7 +5,6 @@ a module, a class, an instance, a closure, or a function as its defaults.
 """
 
 import ast
-import copy
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,6 +37,7 @@ class ConstantTable:
 
     def computed(self, edit: Edit | None = None) -> Any:
         scope = self.scope()
+        scope.pop(self.result, None)  # the statements first ran without it
         for statement in self.statements:
             text = self.file.text(*self.file.span(statement), edit)
             if isinstance(statement, ast.expr):
@@ -85,7 +85,7 @@ def tables(
                     table.shared = again is table.value
                     if _numbers(again, own) == _numbers(table.value, own):
                         found.append(table)
-        wanted = {name for table in found for name in table.reads}
+        wanted = {name for table in batch for name in table.reads}
     return found
 
 
@@ -128,9 +128,11 @@ def _in_class(
     def in_class() -> dict[str, Any]:
         return {**vars(file.module), **vars(cls)}
 
-    def in_method(this: str, instance: Any) -> dict[str, Any]:
+    def in_method(this: str, instance: Any, kept: dict[str, Any], name: str) -> dict[str, Any]:
+        unfinished = object.__new__(type(instance))
+        vars(unfinished).update({key: x for key, x in vars(instance).items() if key != name})
         # An argument is usually kept under its own name.
-        return {**vars(file.module), **vars(instance), this: copy.copy(instance)}
+        return {**vars(file.module), **kept, this: unfinished}
 
     for name, statements in _assignments(node.body, vars(cls), local=False):
         store = partial(setattr, cls, name)
@@ -139,10 +141,10 @@ def _in_class(
         if isinstance(method, ast.FunctionDef) and method.name in ("__init__", "__post_init__"):
             this = "".join(arg.arg for arg in [*method.args.posonlyargs, *method.args.args][:1])
             for instance in (x for x in objects if cls in type(x).__mro__):
-                kept = getattr(instance, "__dict__", {})
-                scope = partial(in_method, this, instance)
+                kept = dict(getattr(instance, "__dict__", {}))
                 for name, statements in _assignments(method.body, kept, local=True):
-                    store = partial(kept.__setitem__, name)
+                    scope = partial(in_method, this, instance, kept, name)
+                    store = partial(vars(instance).__setitem__, name)
                     result = f"{this}.{name}"
                     yield ConstantTable(file, name, statements, scope, result, kept[name], store)
 
