@@ -51,7 +51,7 @@ def conclude(
         problem=claim.problem,
         expected=ladder.orders,
         added=judgement.added,
-        notes=[*notes, *judgement.notes, *leads, *repair_notes],
+        notes=[*notes, *judgement.notes, *repair_notes, *leads],
         findings=[*findings, *diagnosis.findings, *edits],
         sensitivity=diagnosis.sensitivity,
         estimates=estimates,

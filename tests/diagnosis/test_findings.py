@@ -261,7 +261,7 @@ def test_an_altered_problem_shows_no_dials():
         assert {symbol.name for symbol in free} <= {"x", *problem.params}
         return rod(problem, n, [1] * 3, "k1*2")
 
-    study = run_study(by_sympy, FAMILIES["rod"].problem, order=2, levels=[16, 32, 64])
+    study = run_study(by_sympy, FAMILIES["rod"].problem, order=2, levels=[16, 32, 64], repair=False)
     assert (kinds(study), study.notes) == (["parameter"], [])
 
 
