@@ -342,8 +342,18 @@ def test_latex():
         ("x", {"language": {"sinus": "sin"}}, "unknown function 'sinus'"),
         ("sin(x)", {"language": {"sin": "f({}, {})"}}, "has 1 argument"),
         ("besselj(0, x)", {"language": "c"}, "besselj"),
+        ("erf(x + 1j)", {"language": "c"}, "erf of a complex number in C"),
+        ("gamma(1j*x)", {"language": {"erf": "cerf"}}, "gamma of a complex number in C"),
+        ("erfc(x + 1j)", {"language": "cpp"}, "erfc of a complex number"),
+        ("erf(x + 1j)", {"language": "fortran"}, "erf of a complex number"),
+        ("atan(x + 1j)", {"language": "freefem"}, "atan of a complex number"),
     ],
 )
 def test_what_cannot_be_written(solution, arguments, message):
     with pytest.raises(ValueError, match=message):
         manufacture("u", solution).code(**arguments)
+
+
+def test_erf_is_written_where_it_gets_what_it_takes():
+    assert "erf(x)" in manufacture("u", "1j*erf(x)").code("c")
+    assert "cerf(" in manufacture("u", "erf(x + 1j)").code({"erf": "cerf"})

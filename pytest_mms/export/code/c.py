@@ -1,7 +1,7 @@
 """C99 and C++."""
 
 from ...kernels.functions import column
-from .dialect import C_LOGIC, Dialect, comparisons
+from .dialect import C_LOGIC, REAL_ONLY, Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
 # The functions of math.h and complex.h that the export does not call itself.
@@ -50,6 +50,7 @@ C = Dialect(
     lambda z: f"({z.real!r} + {z.imag!r}*I)" if isinstance(z, complex) else repr(z),
     {**column("c"), **{f"c:{op}": name for op, name in column("c_complex").items()}, **_LOGIC},
     _FAMILIES,
+    real_only=REAL_ONLY,
 )
 CPP = Dialect(
     "C++",
@@ -59,6 +60,7 @@ CPP = Dialect(
     ),
     {**{op: f"std::{name}" for op, name in column("cpp").items()}, **_LOGIC},
     _FAMILIES,
+    real_only=REAL_ONLY,
 )
 
 

@@ -5,12 +5,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..._names import unknown
+from ...kernels.functions import column
 from ...kernels.graph import COMPARISONS, Node
 from ...kernels.render import call
 from ...language.calculus import AXES
 
 # The operations of a language with C's conditions.
 C_LOGIC = {"where": "{} ? {} : {}", "And": "{} && {}", "Or": "{} || {}", "Not": "!({})"}
+# The functions that C has for real arguments only, as have C++, Fortran and FreeFEM. Given a
+# complex one, C drops its imaginary part without a warning.
+REAL_ONLY = frozenset(column("c").keys() - column("c_complex").keys())
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Dialect:
     # arguments, and "n:" for a last argument that is a whole number.
     operations: Mapping[str, str]
     reserved_pattern: str = "(?!)"  # for families of names
+    real_only: frozenset[str] = frozenset()  # the operations that take no complex argument
     ignores_case: bool = False
     underscores: bool = True  # whether names may have them
     own_names: bool = False  # whether parameters always get the prefix
@@ -37,9 +42,10 @@ class Dialect:
         }
         forms = (self.operations.get(mark + node.op) for mark, fits in variants.items() if fits)
         form = next(filter(None, forms), None)
-        if form is None:
+        if form is None or (variants["c:"] and node.op in self.real_only):
+            what = node.op if form is None else f"{node.op} of a complex number"
             raise ValueError(
-                f"cannot write {node.op} in {self.name}: it has no such function. If your program "
+                f"cannot write {what} in {self.name}: it has no such function. If your program "
                 f'has one, name it: language={{"base": ..., "{node.op}": "its_name"}}'
             )
         if "{" not in form:
@@ -72,7 +78,11 @@ class Dialect:
         spelt = {key: text for key, text in table.items() if key in places}
         taken = {word for text in changed.values() for word in re.findall(r"\w+", text)}
         return replace(
-            self, operations=kept | changed, variables=spelt, reserved=self.reserved | taken
+            self,
+            operations=kept | changed,
+            variables=spelt,
+            reserved=self.reserved | taken,
+            real_only=self.real_only.difference(changed),
         )
 
 

@@ -5,7 +5,7 @@ import textwrap
 import numpy as np
 
 from ...kernels.functions import column
-from .dialect import Dialect, comparisons
+from .dialect import REAL_ONLY, Dialect, comparisons
 from .unit import BANNER, Routine, Unit
 
 _TYPES = {"real": "real(8)", "complex": "complex(8)", "logical": "logical"}
@@ -34,6 +34,7 @@ FORTRAN = Dialect(
         "Or": "{} .or. {}",
         "Not": "(.not. ({}))",
     },
+    real_only=REAL_ONLY,
     ignores_case=True,
 )
 

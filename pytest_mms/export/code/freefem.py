@@ -1,7 +1,7 @@
 """FreeFEM: one function for each component."""
 
 from ...kernels.functions import column
-from .dialect import C_LOGIC, Dialect, comparisons
+from .dialect import C_LOGIC, REAL_ONLY, Dialect, comparisons
 from .unit import BANNER, Unit
 
 _TYPES = {"real": "real", "complex": "complex", "logical": "bool"}
@@ -11,6 +11,7 @@ FREEFEM = Dialect(
     frozenset(),
     lambda z: f"({z.real!r} + ({z.imag!r})*1i)" if isinstance(z, complex) else repr(z),
     {**column("freefem"), **C_LOGIC, **comparisons()},
+    real_only=REAL_ONLY | {"asin", "acos", "atan", "asinh", "acosh", "atanh"},
     underscores=False,
     own_names=True,  # N, P, dx, area and a thousand other short names are the language's own
     axes=("x", "y", "z"),
