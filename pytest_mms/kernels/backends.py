@@ -119,7 +119,7 @@ def _special(name: str, arity: int) -> Callable[..., Any]:
     """A function that NumPy lacks: from SciPy if it is there, else point by point."""
     if find_spec("scipy"):
         return precision.lambdified(name, arity, ["scipy", "numpy"])
-    precise = function("mpmath", name, arity)
+    precise = function("mpmath on reals", name, arity)
 
     def at_point(*args: Any) -> complex:
         try:

@@ -1,11 +1,13 @@
 """A kernel with its parameters and fixed points bound, whose results are checked."""
 
+from cmath import isfinite
 from collections.abc import Mapping, Sequence
-from math import isfinite
 from typing import Any
 
 import numpy as np
+import sympy
 
+from .errstate import quiet, strict
 from .formulas import Formulas
 from .kernel import Array
 from .singular.handler import SingularityHandler
@@ -15,12 +17,24 @@ __tracebackhide__ = True
 
 class BoundKernel:
     def __init__(
-        self, formulas: Formulas, values: Sequence[complex], fixed: Mapping[int, Any], label: str
+        self,
+        formulas: Formulas,
+        values: Sequence[complex],
+        fixed: Mapping[int, Any],
+        label: str,
+        arrays: Sequence[sympy.Symbol] = (),
     ) -> None:
         self._formulas = formulas
         self._handler = SingularityHandler(formulas, values, fixed, label)
-        with np.errstate(all="ignore"):
-            self._function = formulas.kernel(fixed).bind("numpy", [*values, *fixed.values()])
+        kernel = formulas.kernel(fixed)
+        args = "numpy", [*values, *fixed.values()], arrays
+        # While this holds, we rely on NumPy to signal trouble, and do not search the results.
+        self._untroubled = kernel.signals_errors and all(map(isfinite, values))
+        try:
+            self._function = strict().run(kernel.bind, *args)
+        except FloatingPointError:
+            self._function = quiet().run(kernel.bind, *args)
+            self._untroubled = False
 
     @property
     def nbytes(self) -> int:
@@ -30,14 +44,26 @@ class BoundKernel:
 
     def evaluate(self, free: Sequence[Any]) -> Sequence[Any]:
         """Each component, in some shape that broadcasts to that of the points."""
-        with np.errstate(all="ignore"):
-            results: Sequence[Any] = self._function(*free)
-            small = [d for d in self._formulas.denominators if d.is_small(results)]
-            if small:
-                results = self._handler.correct(results, free, small)
-            for result in results[: self._formulas.count]:
-                if not _is_finite(result):
-                    return self._handler.correct_this_call(results, free, small)
+        if self._untroubled:
+            try:
+                results = strict().run(self._function, *free)
+                for denominator in self._formulas.denominators:
+                    if denominator.is_small(results):
+                        raise FloatingPointError
+                return results
+            except FloatingPointError:
+                # The next call is likely to have the same trouble, and should not compute twice.
+                self._untroubled = False
+        return quiet().run(self._evaluate_and_correct, free)
+
+    def _evaluate_and_correct(self, free: Sequence[Any]) -> Sequence[Any]:
+        results: Sequence[Any] = self._function(*free)
+        small = [d for d in self._formulas.denominators if d.is_small(results)]
+        if small:
+            results = self._handler.correct(results, free, small)
+        for result in results[: self._formulas.count]:
+            if not _is_finite(result):
+                return self._handler.correct_this_call(results, free, small)
         return results
 
     def evaluate_and_mark(self, free: Sequence[Any], doubtful: Array) -> Sequence[Any]:

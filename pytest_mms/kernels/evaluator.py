@@ -1,36 +1,38 @@
 """Evaluating formulas at given parameters: on plain numbers, on arrays, or block by block."""
 
-import cmath
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import sympy
 
 from . import grids
 from .bound import BoundKernel
 from .formulas import Formulas
-from .kernel import Array
+from .kernel import Array, Kernel
 
 __tracebackhide__ = True
 
 Shape = tuple[int, ...]
-# Checks a call's arguments, given by name and by position, and makes an array of each.
-Convert = Callable[[Mapping[str, Any], Sequence[Any]], Sequence[Array]]
 
-_REAL_TYPES = frozenset({float, int, bool, np.float64, np.float32, np.int64, np.int32})
+# How the functions of `math` say that a value needs NumPy's NaN or its complex numbers.
+FAILURES = (ArithmeticError, ValueError, TypeError)
+
 _DOUBLE = np.dtype(float)
 _WORTH_COMPRESSING = 1024  # points; for fewer, the search for repeats costs what it saves
 _MAX_KEPT = 2**28  # bytes computed ahead from fixed points; the rest is computed in each call
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     """One tensor of the result."""
 
     name: str
     shape: Shape
     rows: slice  # of a kernel's results
+    is_complex: bool  # even at real points
+    is_new: bool  # whether it is a scalar whose array the caller may keep
 
 
 class Evaluator:
@@ -40,126 +42,87 @@ class Evaluator:
         values: Sequence[complex],
         fixed: Mapping[int, Array],
         shapes: Mapping[str, Shape],
-        convert: Convert,
         label: str,
     ) -> None:
         """`fixed` is keyed by the variable's number. The formulas fill tensors of the `shapes`."""
-        self._formulas = formulas
+        self.formulas = formulas
         self._values = values
-        self._convert = convert
         self._label = label
-        self._free = [name for i, name in enumerate(formulas.names) if i not in fixed]
-        self._fixed = {i: grids.compress(_as_point(fixed[i])) for i in sorted(fixed)}
+        self._variables = [x for i, x in enumerate(formulas.variables) if i not in fixed]
+        self.free = [variable.name for variable in self._variables]
+        self._fixed = {i: grids.compress(as_point(fixed[i])) for i in sorted(fixed)}
         self._fixed_shapes = {formulas.names[i]: x.shape for i, x in fixed.items() if x.ndim}
-        self._fixed_extent = np.broadcast_to(0, common_shape(self._fixed_shapes))
-        self._entries: list[_Entry] = []
-        for name, shape in shapes.items():
-            start = self._entries[-1].rows.stop if self._entries else 0
-            self._entries.append(_Entry(name, shape, slice(start, start + math.prod(shape))))
+        self.entries = _entries(shapes, formulas.kernel(self._fixed))
+        self._kernels: dict[tuple[sympy.Symbol, ...], BoundKernel] = {}
         self._block_kernels: dict[tuple[Shape, int], BoundKernel] = {}
         self._kept = 0
 
-    def evaluate(self, args: Sequence[Any], named: Mapping[str, Any]) -> Any:
-        """The only entry's value or, in a system, a dict."""
-        given = (*args, *map(named.get, self._free[len(args) :])) if named else args
-        complete = len(args) + len(named) == len(self._free)
-        if complete and _REAL_TYPES.issuperset(map(type, given)) and self._on_numbers:
-            result = self._on_numbers(given)
-            if result is not None:
-                return result
-        # The usual arguments need no checks, which would cost as much as a small evaluation.
-        points: list[Any] = []
-        for x in given:
-            if type(x) is np.ndarray and x.dtype == _DOUBLE:
-                points.append(x)
-            elif type(x) in _REAL_TYPES:
-                points.append(np.float64(x))
-        if not complete or len(points) != len(given):
-            points = [_as_point(x) for x in self._convert(named, args)]
-        return self._on_arrays(points)
-
-    @cached_property
-    def _on_numbers(self) -> Callable[[Sequence[Any]], Any] | None:
-        """A function that computes with `math`, which is several times quicker at one point.
-
-        It gives None wherever there is doubt, and leaves that call to NumPy.
-        """
-        failures = (ArithmeticError, ValueError, TypeError)
+    def on_numbers(self) -> Callable[..., tuple[Any, ...]] | None:
+        """The kernel with `math`, if that can serve. It is quicker at one point, but may raise."""
         if any(type(x) is np.ndarray for x in self._fixed.values()):
             return None
-        kernel = self._formulas.kernel(self._fixed)
+        kernel = self.formulas.kernel(self._fixed)
         try:
-            function = kernel.bind("math", [*self._values, *self._fixed.values()])
-        except failures:  # as where r is fixed to zero
+            return kernel.bind("math", [*self._values, *self._fixed.values()])
+        except FAILURES:  # as where r is fixed to zero
             return None
-        denominators, count = self._formulas.denominators, self._formulas.count
-        dtypes = {}
-        for entry in self._entries:
-            is_complex = any(node.kind == "complex" for node in kernel.program.outputs[entry.rows])
-            dtypes[entry.name] = np.complex128 if is_complex else np.float64
 
-        def on_numbers(point: Sequence[Any]) -> Any:
-            try:
-                results = function(*map(float, point))
-            except failures:
-                return None
-            for denominator in denominators:
-                if denominator.is_small(results):
-                    return None
-            if not cmath.isfinite(sum(results[:count])):
-                return None
-            tensors: dict[str, Any] = {}
-            for name, shape, rows in self._entries:
-                if shape:
-                    tensors[name] = np.array(results[rows], dtypes[name]).reshape(shape)
-                else:
-                    tensors[name] = dtypes[name](results[rows.start])
-            return tensors if len(tensors) > 1 else tensors[name]
+    def route(self, *shapes: Shape) -> Callable[..., Any]:
+        """The function of points of these shapes. It gives the only entry or, in a system, a dict.
 
-        return on_numbers
+        All that follows from the shapes is decided here, so that a time loop does it once.
+        """
+        shape = common_shape(dict(zip(self.free, shapes, strict=True)) | self._fixed_shapes)
+        if math.prod(shape) > grids.BLOCK:
+            return partial(self._in_blocks, shape)
+        arrays = tuple(x for x, own in zip(self._variables, shapes, strict=True) if own)
+        evaluate = self._kernel(arrays).evaluate
+        may_repeat = any(len(own) > 1 and math.prod(own) >= _WORTH_COMPRESSING for own in shapes)
 
-    def _on_arrays(self, points: list[Any]) -> Any:
-        try:
-            extent = np.broadcast(self._fixed_extent, *points)
-        except ValueError:
-            shapes = dict(zip(self._free, map(np.shape, points), strict=True))
-            common_shape(shapes | self._fixed_shapes)  # raises with the variables' names
-            raise
-        if extent.size >= _WORTH_COMPRESSING:
-            points = [grids.compress(x) if x.size >= _WORTH_COMPRESSING else x for x in points]
-        if extent.size > grids.BLOCK:
-            tensors = self._in_blocks(points, extent.shape)
-        else:
-            results = self._kernel.evaluate(points)
-            tensors = {}
-            for entry in self._entries:
-                tensors[entry.name] = _tensor(entry, results, extent.shape)
-        return tensors if len(tensors) > 1 else tensors.popitem()[1]
+        def on_arrays(*points: Any) -> Any:
+            results = evaluate([*map(grids.compress, points)] if may_repeat else points)
+            if len(self.entries) == 1:
+                return _tensor(self.entries[0], results, shape)
+            return {entry.name: _tensor(entry, results, shape) for entry in self.entries}
 
-    @cached_property
-    def _kernel(self) -> BoundKernel:
-        return BoundKernel(self._formulas, self._values, self._fixed, self._label)
+        def one_scalar(*points: Any) -> Any:
+            results = evaluate(points)
+            if results[0].shape == shape:
+                return np.ascontiguousarray(results[0])
+            return _tensor(self.entries[0], results, shape)
+
+        if len(self.entries) == 1 and self.entries[0].is_new and shape and not may_repeat:
+            return one_scalar
+        return on_arrays
+
+    def _kernel(self, arrays: tuple[sympy.Symbol, ...] = ()) -> BoundKernel:
+        if arrays not in self._kernels:
+            self._kernels[arrays] = BoundKernel(
+                self.formulas, self._values, self._fixed, self._label, arrays
+            )
+        return self._kernels[arrays]
 
     def _block_kernel(self, block: grids.Block, key: tuple[Shape, int]) -> BoundKernel:
         """A kernel bound to the fixed points of one block."""
         if not self._fixed_shapes:
-            return self._kernel
+            return self._kernel()
         if key in self._block_kernels:
             return self._block_kernels[key]
         fixed = {i: grids.part(x, block) for i, x in self._fixed.items()}
-        kernel = BoundKernel(self._formulas, self._values, fixed, self._label)
+        kernel = BoundKernel(self.formulas, self._values, fixed, self._label)
         if self._kept < _MAX_KEPT:
             self._block_kernels[key] = kernel
             self._kept += kernel.nbytes
         return kernel
 
-    def _in_blocks(self, points: list[Any], shape: Shape) -> dict[str, Array]:
+    def _in_blocks(self, shape: Shape, *given: Any) -> Any:
+        points = [grids.compress(x) if x.size >= _WORTH_COMPRESSING else x for x in given]
         outputs: list[Array] = []
 
         def store(index: Any, results: Sequence[Any]) -> None:
             if not outputs:
-                outputs.extend(_empty(results[entry.rows], shape) for entry in self._entries)
-            for output, entry in zip(outputs, self._entries, strict=True):
+                outputs.extend(_empty(results[entry.rows], shape) for entry in self.entries)
+            for output, entry in zip(outputs, self.entries, strict=True):
                 for component, result in zip(output, results[entry.rows], strict=True):
                     component[index] = result
 
@@ -167,20 +130,21 @@ class Evaluator:
         # their doubtful points are gathered, and evaluated again together. On a grid such points
         # lie in a few blocks, whose corrections are remembered.
         scattered = not self._fixed_shapes and all(x.shape in (shape, ()) for x in points)
-        if scattered and self._formulas.denominators:
+        if scattered and self.formulas.denominators:
             doubtful = np.zeros(shape, bool)
             for block in grids.blocks(shape):
                 part = [grids.part(x, block) for x in points]
-                store(block, self._kernel.evaluate_and_mark(part, doubtful[block]))
+                store(block, self._kernel().evaluate_and_mark(part, doubtful[block]))
             for index in grids.marked(doubtful):
                 part = [grids.inexact(x[index]) if x.ndim else x for x in points]
-                store(index, self._kernel.evaluate(part))
+                store(index, self._kernel().evaluate(part))
         else:
             for number, block in enumerate(grids.blocks(shape)):
                 kernel = self._block_kernel(block, (shape, number))
                 store(block, kernel.evaluate([grids.part(x, block) for x in points]))
-        pairs = zip(self._entries, outputs, strict=True)
-        return {entry.name: output.reshape(entry.shape + shape) for entry, output in pairs}
+        pairs = zip(self.entries, outputs, strict=True)
+        tensors = {entry.name: output.reshape(entry.shape + shape) for entry, output in pairs}
+        return tensors if len(tensors) > 1 else tensors.popitem()[1]
 
 
 def common_shape(shapes: Mapping[str, Shape]) -> Shape:
@@ -192,7 +156,7 @@ def common_shape(shapes: Mapping[str, Shape]) -> Shape:
         raise ValueError(f"the shapes of the points do not broadcast: {each}") from None
 
 
-def _as_point(x: Array) -> Any:
+def as_point(x: Array) -> Any:
     """A double, or else an array that kernels take. A large one is converted block by block."""
     if x.size > grids.BLOCK:
         return x
@@ -200,15 +164,26 @@ def _as_point(x: Array) -> Any:
     return x[()] if x.dtype == _DOUBLE and not x.ndim else x
 
 
+def _entries(shapes: Mapping[str, Shape], kernel: Kernel) -> list[Entry]:
+    entries = []
+    start = 0
+    for name, shape in shapes.items():
+        rows = slice(start, start + math.prod(shape))
+        is_complex = any(node.kind == "complex" for node in kernel.program.outputs[rows])
+        entries.append(Entry(name, shape, rows, is_complex, not shape and kernel.is_new[start]))
+        start = rows.stop
+    return entries
+
+
 def _empty(components: Sequence[Any], shape: Shape) -> Array:
     return np.empty((len(components), *shape), np.result_type(float, *components))
 
 
-def _tensor(entry: _Entry, results: Sequence[Any], shape: Shape) -> Any:
+def _tensor(entry: Entry, results: Sequence[Any], shape: Shape) -> Any:
     """One entry as a new array, since a result may be an argument or belong to the kernel."""
     first = results[entry.rows.start]
     if shape and not entry.shape and first.shape == shape:
-        return first.copy()
+        return np.ascontiguousarray(first) if entry.is_new else first.copy()
     output = _empty(results[entry.rows], shape)
     for k, component in enumerate(results[entry.rows]):
         output[k] = component

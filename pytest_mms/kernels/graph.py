@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import S
@@ -25,11 +25,22 @@ class Node:
     kind: str  # "real", "complex" or "logical"
 
 
+# A node, with a flag that is set if it is to be subtracted or divided by.
+Operand = tuple[bool, Node]
+
+
+class Term(NamedTuple):
+    """A product, with its sign apart so that it can be subtracted."""
+
+    negative: bool
+    factors: list[Operand]
+
+
 class Program:
     """`nodes` in the order of evaluation, and the `outputs` among them."""
 
     def __init__(self, exprs: Iterable[sympy.Expr], variables: Sequence[sympy.Symbol]) -> None:
-        self._bits = {variable: 1 << i for i, variable in enumerate(variables)}
+        self.bits = {variable: 1 << i for i, variable in enumerate(variables)}
         self._lowered: dict[sympy.Basic, Node] = {}
         self._nodes: dict[tuple[Any, ...], Node] = {}
         self.outputs = [self._lower(expr) for expr in exprs]
@@ -46,7 +57,7 @@ class Program:
     def _leaf(self, atom: sympy.Basic) -> Node:
         op = "symbol" if atom.is_Symbol else "number"
         imaginary = atom is S.ImaginaryUnit or (atom.is_Symbol and not atom.is_real)
-        node = Node(op, (), atom, self._bits.get(atom, 0), "complex" if imaginary else "real")
+        node = Node(op, (), atom, self.bits.get(atom, 0), "complex" if imaginary else "real")
         return self._nodes.setdefault((op, atom), node)
 
     def _node(self, op: str, *args: Node) -> Node:
@@ -66,11 +77,10 @@ class Program:
     def _translate(self, e: Any) -> Node:
         if e.is_Atom:
             return self._leaf(e)
-        if e.is_Add:
-            return self._fold([self._signed(term) for term in e.args], "+", "-")
-        if e.is_Mul or (e.is_Pow and e.exp.is_Number and e.exp < 0):
-            negative, node = self._signed(e)
-            return self._node("neg", node) if negative else node
+        if e.is_Add or e.is_Mul or (e.is_Pow and e.exp.is_Number and e.exp < 0):
+            terms = self._terms(e) if e.is_Add else [self._term(e)]
+            products = [(term.negative, self._fold(term.factors, "*", "/")) for term in terms]
+            return self._fold(products, "+", "-")
         if e.is_Pow:
             return self._power(self._lower(e.base), e.exp)
         if isinstance(e, sympy.Piecewise):
@@ -98,33 +108,39 @@ class Program:
             return zero if op == "im" else args[0]
         return self._node(op, *args)
 
-    def _signed(self, term: Any) -> tuple[bool, Node]:
-        """A product as its sign and its absolute form, so that it can be subtracted."""
-        if term.is_Number:
-            return bool(term < 0), self._leaf(abs(term))
-        negative, factors = False, []
-        for factor in sympy.Mul.make_args(term):
+    def _terms(self, e: Any) -> Iterable[Term]:
+        return map(self._term, e.args)
+
+    def _term(self, e: Any) -> Term:
+        if e.is_Number:
+            return Term(bool(e < 0), [(False, self._leaf(abs(e)))])
+        negative = False
+        factors: list[Operand] = []
+        for factor in sympy.Mul.make_args(e):
             if factor.is_Number and factor < 0:
-                negative, factor = True, -factor
+                negative, factor = not negative, -factor
             if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
                 factors.append((True, self._power(self._lower(factor.base), -factor.exp)))
             elif factor is not S.One:
-                factors.append((False, self._lower(factor)))
-        return negative, self._fold(factors, "*", "/")
+                factors += self._factors(factor)
+        return Term(negative, factors)
 
-    def _fold(self, operands: list[tuple[bool, Node]], op: str, inverse: str) -> Node:
-        """Combine operands, each flagged if it is to be subtracted or divided by.
+    def _factors(self, e: Any) -> list[Operand]:
+        return [(False, self._lower(e))]
+
+    def _fold(self, operands: list[Operand], op: str, inverse: str) -> Node:
+        """Combine operands into a sum or a product.
 
         Those that depend on the same variables are combined first, and the fewest variables come
         first: on a tensor grid they are then small arrays.
         """
 
-        def combine(a: tuple[bool, Node], b: tuple[bool, Node]) -> tuple[bool, Node]:
+        def combine(a: Operand, b: Operand) -> Operand:
             if a[0] == b[0]:
                 return a[0], self._node(op, a[1], b[1])
             return False, self._node(inverse, *((b[1], a[1]) if a[0] else (a[1], b[1])))
 
-        def dependence(operand: tuple[bool, Node]) -> tuple[int, int]:
+        def dependence(operand: Operand) -> tuple[int, int]:
             return operand[1].depends.bit_count(), operand[1].depends
 
         ordered = sorted(operands, key=dependence)

@@ -1,8 +1,10 @@
 """Field: expressions of a problem's variables, called with numbers or arrays."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from numbers import Number
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import sympy
 
 from .._names import unknown
 from ..kernels.averages import quadrature
+from ..kernels.entry import entry_function
 from ..kernels.evaluator import Evaluator, common_shape
 from ..kernels.precision import LOCK
 from ..kernels.singular import limits
@@ -47,6 +50,9 @@ class Field:
     x*y
     """
 
+    def __new__(cls, *_: Any, **__: Any) -> "Field":
+        return super().__new__(_DirectField if cls is Field else cls)
+
     def __init__(
         self,
         expressions: Expressions,
@@ -62,7 +68,7 @@ class Field:
         self.variables = tuple(name for name in expressions.variables if name not in self._fixed)
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:
-        return self._evaluator.evaluate(args, named)
+        return self._function(*args, **named)
 
     @property
     def expr(self) -> Any:
@@ -186,16 +192,16 @@ class Field:
             }
 
     @cached_property
-    def _evaluator(self) -> Evaluator:
+    def _function(self) -> Callable[..., Any]:
         expressions = self._expressions
         fixed = {
             expressions.variables.index(name): numbers(name, value)
             for name, value in self._fixed.items()
         }
-        convert = partial(matched, self.variables)
-        return Evaluator(
-            expressions.formulas, self._values, fixed, expressions.shapes, convert, repr(self)
+        evaluator = Evaluator(
+            expressions.formulas, self._values, fixed, expressions.shapes, repr(self)
         )
+        return entry_function(evaluator, partial(matched, self.variables))
 
     def _at(self, values: Mapping[str, Any]) -> "Field":
         fixed = dict(self._fixed)
@@ -217,6 +223,16 @@ class Field:
     def _refuse_fixed_points(self, what: str) -> None:
         if names := [name for name, value in self._fixed.items() if np.ndim(value)]:
             raise ValueError(f"a Field with {', '.join(names)} fixed to an array of points {what}")
+
+
+class _DirectField(Field):
+    """What `Field(...)` makes: the same, but a call skips the method that passes it on.
+
+    That method would add a third to the cost of a boundary value.
+    """
+
+    __call__ = property(attrgetter("_function"))
+    __signature__ = inspect.signature(lambda *args, **named: None)
 
 
 def _substituted(values: Mapping[sympy.Symbol, sympy.Expr], expr: sympy.Expr) -> sympy.Expr:

@@ -1,3 +1,4 @@
+import inspect
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
@@ -140,6 +141,55 @@ def test_differences_are_not_multiplied_out(text):
     expected = eval(text.replace("^", "**"), {"x": x, "t": t, "a": 5e6})
     for found in exact(x, t), exact.at(x=x)(t), [exact(point, t) for point in x]:
         np.testing.assert_allclose(found, expected, 1e-14)
+
+
+def test_terms_in_other_variables_are_not_gathered():
+    exact = manufacture("u", "x - a + t*x", params={"a": 5e6}).exact
+    x, t = 5e6 + X, 1e-9
+    np.testing.assert_allclose(exact(x, t), x - 5e6 + t * x, 1e-15)
+
+
+def test_like_terms_meet_fixed_points_in_one_product():
+    source = catalog.wave(2).source
+    program = source._expressions.formulas.kernel([0, 1]).program
+    products = [node for node in program.nodes if node.depends and node.op == "*"]
+    assert len(products) == 2  # the frequency times t, and the sine of that times the fixed part
+
+
+@pytest.mark.parametrize(
+    ("text", "x"),
+    [
+        ("log(x)", 0),
+        ("log(x)", -1),
+        ("sqrt(x)", -1),
+        ("x^1.5", -1),
+        ("acos(x)", 2),
+        ("atanh(x)", 1),
+        ("log(1j*x)", 0),
+        ("x^4", 1e100),
+        ("cosh(x)", 1000),
+        ("erf(x) + besselj(0.5, x)", -1),
+        ("Piecewise((x, x > 0))", -1),
+    ],
+)
+def test_no_infinity_or_nan_arises_unnoticed(text, x):
+    points = np.array([0.5, x])
+    for call in (
+        lambda exact: exact(points, 1),
+        lambda exact: exact(x, points),
+        lambda exact: exact(x, 1),
+        lambda exact: exact.at(x=points)(1),
+        lambda exact: exact.at(x=x)(1),
+    ):
+        with pytest.raises(ValueError, match="singular or undefined"):
+            call(manufacture("u", f"t*({text})").exact)
+
+
+def test_variables_may_have_the_names_of_the_generated_code():
+    exact = manufacture("u", "more + 2*route + 4*v0", variables="more route v0").exact
+    assert exact(v0=1, more=2, route=3) == 12
+    assert exact(2, v0=np.ones(1), route=3) == exact([2], 3, v0=1) == [12]
+    assert str(inspect.signature(exact)) == "(*args, **named)"
 
 
 def test_the_sign_of_a_zero_counts_however_it_is_passed():
