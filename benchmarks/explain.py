@@ -51,8 +51,12 @@ def study_of(family, term=None, factor=1, bug=None, **settings):
 
 def scored(study, family, term, factor, bug):
     """Whether a finding names the defect, and whether one is false."""
-    true = family.bugs[bug] if bug else [Truth("term", term, factor), "steady"]
-    true = [true[0], "time"] if term and ", t)" in term else true
+    if bug:
+        true = family.bugs[bug]
+    else:
+        true = [Truth("term", term, factor)]
+        if ", t)" in term:
+            true.append("time")
     sharp = [truth for truth in true if isinstance(truth, Truth)]
     naming = [f for f in study.findings if any(truth.fits(f) for truth in sharp)]
     vague = [f for f in study.findings if f.kind in true and f.factor is None and f not in naming]
@@ -89,7 +93,7 @@ def main():
             most_calls = max(most_calls, calls - len(study.levels))
             named, wrong = scored(study, family, *defect)
             group = "uncaught" if study.passed else "term" if defect[0] else "other"
-            counts.update([group, *[f"{group} named"] * named, *["wrong"] * wrong])
+            counts.update({group: 1, f"{group} named": int(named), "wrong": int(wrong)})
             if args.list and (wrong or not named):
                 label = "WRONG" if wrong else "uncaught" if study.passed else "silent"
                 print(label, name, defect, [f.message for f in study.findings], study.notes)

@@ -206,8 +206,8 @@ FAMILIES = {
         nonlinear_1d,
         {},
         {
-            "upwind": [],
-            "spacing": [],
+            "upwind": [Truth("needs-term", "a*diff(u, x)")],
+            "spacing": [Truth("needs-term", "diff(u, x, 2)")],
             "source half a cell off": [],
             "boundary one cell out": ["boundary"],
             "wrong boundary value": ["boundary"],
@@ -241,8 +241,8 @@ FAMILIES = {
             "boundary at the old time": ["time", "boundary"],
             "backward Euler": ["time"],
             "one step short": ["time", "time-shift"],
-            "upwind": ["steady"],
-            "no initial data": ["steady", "first-step"],
+            "upwind": [Truth("needs-term", "a*diff(u, x)")],
+            "no initial data": ["first-step"],
         },
     ),
     "two species": Family(
@@ -253,7 +253,7 @@ FAMILIES = {
         ),
         two_species,
         {},
-        {"upwind": [], "sources swapped": []},
+        {"upwind": [Truth("needs-term", "b*diff(u, x)")], "sources swapped": []},
     ),
     "BDF2": Family(
         manufacture(
@@ -273,14 +273,19 @@ FAMILIES = {
         ),
         scikit_fem,
         {"levels": [8, 16, 32, 64]},
-        {"source at one point": [], "zero boundary values": [], "one side left free": []},
+        {
+            "source at one point": [],
+            "zero boundary values": [],
+            # Without diffusion a free side does no harm, so that finding is true but names nothing.
+            "one side left free": [Truth("boundary"), "needs-term"],
+        },
     ),
     "FiPy": Family(
         manufacture("a*diff(u, x) - nu*diff(u, x, 2) + c*u", WAVE, params=ADR),
         fipy,
         {"levels": [8, 16, 32, 64, 128, 256]},
         {
-            "upwind": [],
+            "upwind": [Truth("needs-term", "a*diff(u, x)")],
             "boundary at the centres": ["boundary"],
             "values at the left faces": ["shift"],
         },

@@ -268,9 +268,9 @@ FAMILIES = {
         heated_bar,
         {},
         {
-            **scaled("initial", (2, -1), "initial", "initial", "steady"),
-            **scaled("Neumann", (-1,), "boundary", "neumann", "steady", "boundary"),
-            **scaled("Dirichlet", (-1, 1.1), "boundary", "exact", "steady", "boundary"),
+            **scaled("initial", (2, -1), "initial", "initial"),
+            **scaled("Neumann", (-1,), "boundary", "neumann", "boundary"),
+            **scaled("Dirichlet", (-1, 1.1), "boundary", "exact", "boundary"),
             "source ahead": timing("source"),
             "flux at the old time": [*timing("neumann"), "boundary"],
             "value at the midpoint": [*timing("exact"), "boundary"],
@@ -281,7 +281,7 @@ FAMILIES = {
         leapfrog,
         {"levels": [16, 32, 64, 128, 256]},
         {
-            **scaled("displacement", (0.5,), "initial", "", "steady"),
+            **scaled("displacement", (0.5,), "initial", ""),
             **scaled("velocity", (-1, 0.5), "data", "diff(u, t)", "time"),
             "source a step ahead": timing("source"),
             "boundary a step late": [*timing("exact"), "boundary"],

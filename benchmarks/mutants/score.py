@@ -35,7 +35,7 @@ KINDS = {
     "offset": ({"boundary", "initial", "output"}, {"source"}),
     "averages": ({"output"}, set()),
     "round-off": (set(), set()),
-    "steady": (set(), EVERY_LINE),
+    "steady": (set(), EVERY_LINE),  # only release 0.2.0 has this kind
     "mesh": ({"mesh"}, {"output"}),
     "blow-up": (set(), EVERY_LINE),
     "stencil": ({"term"}, {"mesh", "boundary"}),

@@ -1,20 +1,22 @@
 """Looking for the bug behind a failed study. A wrong accusation is worse than none."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from ...analysis.thresholds import SMALLEST_LOSS
-from ...analysis.verdict import Verdict
+from ...analysis.verdict import Status, Verdict
 from ...report.records import Finding
 from ...study.ladder import Ladder
 from ...study.mpi.ranks import together
 from ...study.results.measure import Quantity
 from ...study.running.runner import Runner, reaches_user
 from ..probes import ProbeError, quietly
-from . import cancellation, in_time, location, mismatch
-from .case import Case, SearchLimitError
+from . import cancellation, in_time, location, mismatch, simpler, symptoms
+from .case import Case, SearchLimitError, affordable, allowed_seconds
 from .corrections.search import Search
+from .corrections.swaps import swapped_parameters
 
-Probe = Callable[[Case], list[Finding]]
+Check = Callable[[Case], list[Finding]]
 
 # With these causes the study, not the solver, needs changing.
 _NO_SUSPECT = {
@@ -22,94 +24,136 @@ _NO_SUSPECT = {
     "over-budget",
     "absurd-order",
     "higher-order",
-    "non-finite",
     "exact",
     "sudden-zero",
     "sampling-noise",
 }
-_HANDED = "take all data from the problem that it is called with (a program: through a template)"
 
 
 def explain(
     runner: Runner, ladder: Ladder, verdicts: Mapping[Quantity, Verdict]
 ) -> tuple[list[Finding], list[str]]:
-    """The findings of the first probe that has any, and a note on the search if none is precise."""
+    """The findings for a study that did not pass, and notes on the search."""
     failing = {q: v for q, v in verdicts.items() if not v.passed and v.cause not in _NO_SUSPECT}
     if not failing:
         return [], []
     if list(ladder.h) != sorted(ladder.h, reverse=True):
         return [], ["no search for the cause was made, since the levels do not run coarse to fine"]
-    case = Case(runner, ladder, failing)
-    inquiry = _Inquiry(case)
     with together([runner.ranks]), quietly():
-        return runner.ranks.first(inquiry.outcome())
+        seconds = allowed_seconds(ladder)
+        used = affordable(ladder, failing, seconds)
+        inquiry = _Inquiry(Case(runner, used, failing, seconds))
+        findings = inquiry.findings()
+        notes = inquiry.notes(findings)
+        if len(used.h) < len(ladder.h):
+            notes.append(f"to save time, the search took level {used.labels[-1]} as the finest")
+        return runner.ranks.first((findings, notes))
 
 
 class _Inquiry:
+    """Runs the checks, those that say most first, and keeps what stood in their way."""
+
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.search = Search(case)
-        self.perturbable = case.reference.introspection is not None
         self.obstacles: list[str] = []
 
-    def outcome(self) -> tuple[list[Finding], list[str]]:
-        def altering(*probes: Probe) -> tuple[Probe, ...]:
-            return probes if self.perturbable else ()
-
-        findings = self._first(
-            *altering(cancellation.noisy_data),
-            mismatch.components_swapped,
-            mismatch.misplaced,
-            *altering(lambda _: self.search.findings()),
-            lambda _: [f for f in self.search.sole_unconfirmed() if f.kind != "boundary"],
-            mismatch.offset,
-            *altering(in_time.stage_times),
-        )
-        precise = bool(findings)
-        findings = findings or self._first(
-            location.localised, lambda _: self.search.sole_unconfirmed()
-        )
-        if all(finding.kind == "term" for finding in findings) and self._clearly_lost():
-            findings += self._first(*altering(in_time.steady_or_not))
-        return findings, [] if precise else [self._note()]
-
-    def _clearly_lost(self) -> bool:
-        """On levels that are merely too coarse, any other solution may happen to pass."""
-        failing, expected = self.case.failing, self.case.expected
-        return any(
-            v.status == "fail" or v.order < expected[q] - SMALLEST_LOSS for q, v in failing.items()
+    def findings(self) -> list[Finding]:
+        if found := self._first(symptoms.mesh, symptoms.unmoved):
+            return found
+        perturbable = self._has_terms()
+        if found := self._first(symptoms.blow_up):
+            # An unstable run says nothing of factors or places, but may still need one term.
+            return found + self._first(simpler.needs_term) if perturbable else found
+        if perturbable and (found := self._first(cancellation.noisy_data)):
+            return found
+        if found := self._first(mismatch.components_swapped, mismatch.misplaced):
+            return found
+        if not (perturbable and self._runs_again()):
+            return self._first(mismatch.offset, location.at_boundaries, location.early_error)
+        search = Search(self.case)
+        return (
+            self._first(
+                lambda _: search.findings(),
+                swapped_parameters,
+                lambda _: search.sole_unconfirmed(),
+                mismatch.offset,
+                location.at_boundaries,
+                simpler.ignored_boundary_data,
+            )
+            or self._on_simpler_problems()
         )
 
-    def _first(self, *probes: Probe) -> list[Finding]:
-        for probe in probes:
-            try:
-                if findings := probe(self.case):
-                    return findings
-            except ProbeError:
-                continue  # the case has taken note of it
-            except SearchLimitError as error:
-                self.obstacles.append(str(error))
-            except Exception as error:  # nothing may take the place of the study's own failure
-                if reaches_user(error):
-                    raise
+    def _on_simpler_problems(self) -> list[Finding]:
+        case = self.case
+        if "source" not in case.plain.asked:
+            # A test of an operator returns no unknown, and has no use for a source.
+            returned = case.ladder.finest.scales
+            if not returned or returned.keys() & case.reference.fields:
                 self.obstacles.append(
-                    f"a check could not be made ({type(error).__name__}: {error})"
+                    "the solver did not read the source it was handed: have it take all data from "
+                    "the problem that it is called with (a program: through a template)"
                 )
-        return []
+            return self._first(location.early_error)
+        # On levels that are merely too coarse, any other problem may happen to pass.
+        clearly_lost = any(
+            result.status is Status.FAIL or result.order < case.expected[q] - SMALLEST_LOSS
+            for q, result in case.failing.items()
+        )
+        if not clearly_lost:
+            return []
+        if found := self._first(simpler.needs_boundary, simpler.needs_start, in_time.stage_times):
+            return found
+        timing = self._first(in_time.needs_time_dependence)
+        return self._first(partial(simpler.needs_term, in_time=bool(timing))) + timing
 
-    def _note(self) -> str:
-        case, said = self.case, [*self.case.ruled_out, *self.obstacles[:1]]
-        if not self.perturbable:
-            said.append(
+    def _has_terms(self) -> bool:
+        if self.case.reference.introspection is None:
+            self.obstacles.append(
                 "terms and data could not be perturbed, since the exact solution is a plain "
                 "function: give a problem from manufacture()"
             )
-        elif case.calls > len(case.failed_probes) and not self.search.takes_source:
-            said.append(f"the solver did not read the source it was handed: have it {_HANDED}")
+            return False
+        return True
+
+    def _runs_again(self) -> bool:
+        """Whether the solver takes a copy of its problem. Only that can be asked of the user."""
+        try:
+            return self.case.plain is not None
+        except ProbeError as error:
+            self.case.failed_probes = 0
+            self.obstacles.append(
+                f"on a copy of its problem the solver gave {error}: let it take any problem of "
+                "the same equation"
+            )
+        except SearchLimitError as error:
+            self.obstacles.append(str(error))
+        return False
+
+    def _first(self, *checks: Check) -> list[Finding]:
+        """The findings of the first check that has any."""
+        for check in checks:
+            try:
+                if findings := check(self.case):
+                    return findings
+            except ProbeError:
+                continue  # the case counts them for the note
+            except SearchLimitError as error:
+                if not any("mms_explain_seconds" in said for said in self.obstacles):
+                    self.obstacles.append(str(error))
+            except Exception as error:  # nothing may take the place of the study's own failure
+                if reaches_user(error):
+                    raise
+                self.obstacles.append(f"one of its own checks broke down ({error!r:.200})")
+        return []
+
+    def notes(self, findings: list[Finding]) -> list[str]:
+        case = self.case
+        said = [*case.observed, *self.obstacles]
         if case.failed_probes:
             said.append(
-                f"{len(case.failed_probes)} of {case.calls} probes raised or gave {case.failed_probes[0]}: "
-                "let the solver take any problem of the same equation"
+                f"{case.failed_probes} of its {case.calls} altered problems were beyond the "
+                "solver, which is no fault, but leaves open what they were to test"
             )
-        said += [f"the best lead is that {lead}" for lead in self.search.leads[:1]]
-        return f"the search found no precise cause: {'; '.join(said)}"
+        if not findings:
+            return ["; ".join(["the search found no cause", *said])]
+        return []

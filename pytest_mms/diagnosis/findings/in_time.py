@@ -19,17 +19,20 @@ from ...study.results.nested import TooFewSharedError, at_shared_points, scatter
 from ...study.results.outputs import Solution
 from ...study.rules import verdict_on
 from .case import Case
+from .simpler import with_order
 
 _MOMENT = 0.618  # of the run; not its start, where many solutions are zero
-_FOLLOWS = 0.4  # an order that a solver with data of its own would not reach on another solution
+_FALLING = 0.4  # wrong stage times leave at least first order
 _REMEMBERS = 0.05  # of a change in the initial data, what must be left at the end
 
 
 def stage_times(case: Case) -> list[Finding]:
-    """No shift mends wrong stage times, but they do no harm to a source that stands still. The
-    exact solution is then unknown, so the levels are held against each other."""
+    """No shift mends wrong stage times, but they do no harm if the source is constant in time.
+
+    The exact solution is then unknown, so the levels are compared with each other.
+    """
     quantity, before = next(iter(case.failing.items()))
-    if not (varies_in_time(case.problem.source, case.points) and before.order > _FOLLOWS):
+    if not (varies_in_time(case.problem.source, case.points) and before.order > _FALLING):
         return []
     levels = range(len(case.h))[-5:]
     still = Perturbation(data={"source": DataPerturbation(pace=0.0)})
@@ -44,11 +47,13 @@ def stage_times(case: Case) -> list[Finding]:
     done = [case.solve(still, i) for i in levels]
     if "source" not in done[0].asked or not _still_moves(case, still, done[0], levels[0]):
         return []
-    if not (result := _between_levels(case, quantity, done)):
+    result = _between_levels(case, quantity, done)
+    # A source that is read at the wrong places can pass so far, but not with a steady solution.
+    if not result or not with_order(case, _steady(case)):
         return []
     message = (
         f"with a source that is constant in time the order returns ({result.order:.2f}, between "
-        "levels), so the source is read at the wrong times. Check the stage times, t + c*dt."
+        "levels). Check the times at which it is read, as in t + c*dt."
     )
     return [Finding("time", message, "source")]
 
@@ -83,29 +88,23 @@ def _still_moves(case: Case, still: Perturbation, plain: Measurement, level: int
     )
 
 
-def steady_or_not(case: Case) -> list[Finding]:
-    if len(case.problem.variables) == 1 or not varies_in_time(case.problem.exact, case.points):
+def needs_time_dependence(case: Case) -> list[Finding]:
+    if not varies_in_time(case.problem.exact, case.points):
         return []
-    steady = SolutionPerturbation(moment=_MOMENT * (case.ladder.finest.times or (0, 1))[1])
-    verdicts = case.rerun(lambda _: Perturbation(solution=steady), lambda _: False) or {}
-    results = [verdicts[quantity] for quantity in case.failing]
-    if all(result.passed and result.cause != "exact-component" for result in results):
+    failed_before = case.failed_probes
+    outcome = with_order(case, _steady(case))
+    if outcome:
         message = (
-            f"with a steady solution the order returns ({results[0].order:.2f}): look at the "
-            "time-dependent part, such as the time stepping and the time at which data is read."
+            f"with a steady solution the solver {outcome}. Check the time-dependent part: the "
+            "time derivatives, the size and weights of the steps, and the times at which data are "
+            "read and values returned."
         )
         return [Finding("time", message)]
-    lost = [result for result in results if result.status == "fail" and np.isfinite(result.order)]
-    if lost and (all(result.order > _FOLLOWS for result in lost) or _reproduces_a_constant(case)):
-        message = (
-            "the loss of order persists with a steady solution "
-            f"(order {round(lost[0].order, 2) + 0.0:.2f}), which is a simpler case to debug."
-        )
-        return [Finding("steady", message)]
+    if case.failed_probes == failed_before:
+        case.observed.append("the failure persists with a steady solution")
     return []
 
 
-def _reproduces_a_constant(case: Case) -> bool:
-    """That shows that the solver takes all its data from the problem."""
-    measured = case.solve(Perturbation(solution=SolutionPerturbation(scale=0.0, level=0.73)), 0)
-    return "source" in measured.asked and max(measured.errors.values()) < 1e-7
+def _steady(case: Case) -> Perturbation:
+    end = (case.ladder.finest.times or (0, 1))[1]
+    return Perturbation(solution=SolutionPerturbation(moment=_MOMENT * end))

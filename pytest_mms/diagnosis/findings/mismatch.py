@@ -187,6 +187,8 @@ def _lags(
             lag += float(
                 (np.vdot(rate, sample.values - at(sample, lag)) / np.vdot(rate, rate)).real
             )
+            if not abs(lag) < end:  # the solution need not exist that far from the run
+                return {}
         lags[i] = lag
     sizes = np.abs(list(lags.values()))[-3:]
     if not np.all(sizes > 0) or fitted_order(np.array([case.h[i] for i in lags][-3:]), sizes) < 0.8:

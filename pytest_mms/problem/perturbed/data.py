@@ -21,12 +21,13 @@ _known: WeakKeyDictionary[Expressions, dict[bool, Expressions]] = WeakKeyDiction
 class DataPerturbation:
     factor: float = 1.0
     entry: str | None = None  # the only one that the factor applies to
+    offset: float = 0.0  # added to every value
     shifts: Mapping[str, float] = field(default_factory=dict)  # added to the variables
     pace: float = 1.0  # t is multiplied by this first
     window: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # where all this holds
 
     def multipliers(self, expressions: Expressions) -> dict[str, float]:
-        multipliers = {_name("pace", 0): self.pace - 1}
+        multipliers = {_name("pace", 0): self.pace - 1, _name("offset", 0): self.offset}
         for k, name in enumerate(expressions.entries):
             multipliers[_name("gain", k)] = self.factor - 1 if self.entry in (None, name) else 0.0
         for k, x in enumerate(expressions.variables):
@@ -62,10 +63,11 @@ def _multiplied(expressions: Expressions, windowed: bool) -> Expressions:
         x: x + on * (multiplier("shift", k) + (multiplier("pace", 0) * x if x.name == "t" else 0))
         for k, x in variables
     }
+    offset = on * multiplier("offset", 0)
     entries = {
         name: algebra.outer(
             algebra.scalar(1 + on * multiplier("gain", k)),
-            algebra.each(lambda entry: substituted(entry, moved), tensor),
+            algebra.each(lambda entry: substituted(entry, moved) + offset, tensor),
         )
         for k, (name, tensor) in enumerate(expressions.entries.items())
     }

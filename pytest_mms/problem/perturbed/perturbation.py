@@ -2,8 +2,8 @@
 
 Whatever can be perturbed gets a multiplier, which is a further parameter of the graph, so that a
 new value derives nothing. A graph has only the kinds of multiplier that are in use, unless the
-solver compiles its Fields: then one graph has them all, and is compiled once. The solver sees
-multipliers as plain numbers.
+solver compiles its Fields: then one graph has all but the window, and is compiled once. The solver
+sees multipliers as plain numbers.
 
 A perturbation can make a flux jump that was continuous. Such a source would lack a Dirac delta, so
 asking for it raises ValueError, as it does after `with_params`.
@@ -38,6 +38,8 @@ class Perturbation:
 
     # By a Part's multiplier: its factor in the operator from which the source is derived.
     weights: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    # Other values of parameters, which everything follows, as after `with_params`.
+    values: Mapping[str, complex] = dataclasses.field(default_factory=dict)
     # The values that `params` shows. No Field follows them.
     params: Mapping[str, complex] = dataclasses.field(default_factory=dict)
     # By a name in `asked`.
@@ -49,7 +51,8 @@ class Perturbation:
 
 def perturbed(problem: Problem, perturbation: Perturbation) -> Problem:
     """The problem to hand to the solver. It derives nothing until a Field is asked for."""
-    return _Perturbed(problem._derivation, problem._values, problem._ranges, perturbation)
+    values = {**problem._values, **perturbation.values}
+    return _Perturbed(problem._derivation, values, problem._ranges, perturbation)
 
 
 def truth(problem: Problem) -> Problem:
@@ -122,7 +125,7 @@ def _new_graph(problem: Problem, inner: bool, form: Form) -> _Graph:
     derivation = None
     if inner or form != "unchanged":
         multipliers = [part.multiplier for part in nested]
-        multipliers += SolutionPerturbation().multipliers(problem._fields)
+        multipliers += SolutionPerturbation().multipliers(problem)
         solution = with_solution_multipliers(Problem(base, problem._values, {}), form)
         statement = dataclasses.replace(
             statement,
@@ -195,7 +198,7 @@ class _Perturbed(Problem):
 
     @cached_property
     def _graph(self) -> _Graph:
-        if self._compiled:
+        if self._compiled and not self._perturbation.solution.window:
             return _graph(self, True, "incremented")
         terms = {part.multiplier for part in all_parts(self, inner=False)}
         inner = not terms.issuperset(self._perturbation.weights)
@@ -208,7 +211,7 @@ class _Perturbed(Problem):
             **self._values,
             **{part.multiplier: 1.0 for part in self._graph.parts},
             **self._perturbation.weights,
-            **self._perturbation.solution.multipliers(self._fields),
+            **self._perturbation.solution.multipliers(self),
         }
 
     @cached_property

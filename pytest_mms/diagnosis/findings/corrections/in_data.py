@@ -48,7 +48,9 @@ def shifts(case: Case, asked: Collection[str]) -> list[Suspect]:
                 data=dict.fromkeys(datum.names, replace(datum.scope, shifts={x: by}))
             )
 
-        return Suspect(kind, datum.term, datum.subject, change, along=x, advice=advice)
+        return Suspect(
+            kind, datum.term, datum.subject, change, along=x, in_cells=True, advice=advice
+        )
 
     data = [datum for datum in _data(case, asked) if not datum.scope.entry]
     found = []
@@ -61,9 +63,7 @@ def shifts(case: Case, asked: Collection[str]) -> list[Suspect]:
         # For a whole field, `mismatch` finds a late result without calling the solver.
         if case.few_values and case.ladder.finest.size:
             advice = "Check the number of steps: there may be one too many or too few."
-            found.append(
-                Suspect("time-shift", "result", "the result", _later, along="t", advice=advice)
-            )
+            found.append(replace(_late_result(advice), in_cells=True))
     advice = "Check where the boundary lies, and for a one-sided difference there."
     space = [x for x in case.problem.variables if x != "t"]
     for datum in data:
@@ -72,8 +72,18 @@ def shifts(case: Case, asked: Collection[str]) -> list[Suspect]:
     return found
 
 
-def _later(by: float) -> Perturbation:
-    return Perturbation(lateness=-by)
+def wrong_final_time(case: Case) -> list[Suspect]:
+    """A result that belongs to another time than the one returned, on every level alike."""
+    if "t" not in case.problem.variables or not case.ladder.finest.size:
+        return []
+    return [_late_result("Check the size and number of the steps, and the time that is returned.")]
+
+
+def _late_result(advice: str) -> Suspect:
+    def change(by: float) -> Perturbation:
+        return Perturbation(lateness=-by)
+
+    return Suspect("time-shift", "result", "the result", change, along="t", advice=advice)
 
 
 def _data(case: Case, asked: Collection[str]) -> Iterator[_Datum]:
@@ -86,7 +96,8 @@ def _data(case: Case, asked: Collection[str]) -> Iterator[_Datum]:
     if "initial" in asked:
         yield from _by_field(case, _Datum("initial", "the initial data", ("initial",)))
     # A solver that returns a number measures its error against `exact`, which must then stay true.
-    if "exact" in asked and case.ladder.finest.size:
+    # One that takes no source may apply an operator to `exact`, which then is no boundary data.
+    if "exact" in asked and "source" in asked and case.ladder.finest.size:
         yield from _values(case, as_initial="initial" not in asked)
     yield from (_Datum("data", f"`{name}`", (name,)) for name in names if name.startswith("field"))
 

@@ -48,7 +48,7 @@ def shown_parameters(case: Case, asked: Collection[str]) -> list[Suspect]:
             "parameter", name, f"the parameter `{name}`", partial(change, name, value), inverse=True
         )
         for name, value in Introspection(case.problem).numbers.items()
-        if value and _is_read(name, asked)
+        if value and is_read(name, asked)
     ]
 
 
@@ -78,12 +78,12 @@ def _inner(problem: Problem, asked: Collection[str]) -> Iterator[Suspect]:
     """A parameter that the solver reads is a likelier culprit than the summand it stands in."""
     everything = parts(problem, inner=True)
     parameters = [part for part in everything if part.kind == "parameter"]
-    yield from _parameters(problem, [p for p in parameters if _is_read(p.text, asked)])
+    yield from _parameters(problem, [p for p in parameters if is_read(p.text, asked)])
     for part in (part for part in everything if part.kind == "summand"):
         place = "" if part.place in problem.source else f" in `{part.place}`"
         subject = f"the term `{part.text}`{place}"
         yield _weighted("term", part.text, subject, [part], _where(problem, part.place))
-    yield from _parameters(problem, [p for p in parameters if not _is_read(p.text, asked)])
+    yield from _parameters(problem, [p for p in parameters if not is_read(p.text, asked)])
     components = [part for part in everything if part.kind == "component"]
     for equation, i in dict.fromkeys((part.place, part.component) for part in components):
         own = [p for p in components if (p.place, p.component) == (equation, i)]
@@ -106,7 +106,7 @@ def _parameters(problem: Problem, chosen: Sequence[Part]) -> Iterator[Suspect]:
         yield _weighted("parameter", name, f"the parameter `{name}`", [part])
 
 
-def _is_read(name: str, asked: Collection[str]) -> bool:
+def is_read(name: str, asked: Collection[str]) -> bool:
     return f"params {name.partition('[')[0]}" in asked
 
 

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from ....problem.perturbed.perturbation import Perturbation
 from ....problem.perturbed.solution import SolutionPerturbation, increments
 from ....study.ladder import Verdicts
-from ....study.results.measure import Measurement, Quantity
+from ....study.results.measure import Quantity
+from ....study.rules import order_verdicts
+from ...probes import ProbeError
 from ..case import Case, restored
 from .fitting import Fit, Misfit
 from .suspects import Suspect
@@ -25,7 +27,17 @@ _SECOND_SCALE = 1.25  # tells a factor on the data from something that is added 
 
 
 def misfit(case: Case, suspect: Suspect, level: int) -> Callable[[float], Misfit]:
-    return lambda d: Misfit.of(case, suspect.perturbation(d, case.h[level]), level)
+    h = case.h[level]
+    reach = math.inf
+    if suspect.along:
+        reach = np.ptp(case.points[case.problem.variables.index(suspect.along)])
+
+    def of_amount(d: float) -> Misfit:
+        if not abs(suspect.distance(d, h)) < reach:
+            raise ProbeError("a shift this large would leave the domain")
+        return Misfit.of(case, suspect.perturbation(d, h), level)
+
+    return of_amount
 
 
 def amounts(case: Case, suspect: Suspect, guess: float) -> list[float]:
@@ -38,8 +50,8 @@ def amounts(case: Case, suspect: Suspect, guess: float) -> list[float]:
         return []
     # Each estimate has absorbed some truncation error, which extrapolation takes out.
     order = min(case.expected[q] for q in case.failing)
-    if suspect.along:
-        order -= 1  # the amount is then in units of h
+    if suspect.in_cells:
+        order -= 1
     correction = (fine - coarse) / ((case.h[-2] / case.h[-1]) ** max(order, 1) - 1)
     best = fine + correction
     rounded = _rounded(best, max(abs(correction), 1e-5 * abs(best)))
@@ -58,14 +70,10 @@ def _rounded(value: float, uncertainty: float) -> float:
     return next((x for x in candidates if abs(x - value) <= uncertainty), value)
 
 
-def corrected(case: Case, suspect: Suspect, d: float) -> Verdicts | None:
-    """The verdicts with the correction, if it removes most of the finest error."""
-
-    def hopeless(finest: Measurement) -> bool:
-        errors = case.ladder.errors
-        return any(finest.errors[q] > _ERROR_LEFT * errors[q][-1] for q in case.failing)
-
-    return case.rerun(partial(suspect.perturbation, d), hopeless)
+def corrected(case: Case, correction: Callable[[float], Perturbation]) -> Verdicts | None:
+    """The verdicts with a correction that depends on h, if it removes most of the finest error."""
+    ladder = case.rerun(correction, _ERROR_LEFT)
+    return order_verdicts(ladder, hints=False) if ladder else None
 
 
 def restores(case: Case, verdicts: Verdicts) -> bool:

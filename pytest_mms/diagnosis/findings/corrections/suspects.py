@@ -19,8 +19,8 @@ class Suspect:
     change: Callable[[float], Perturbation]
     # True for data: if they must be multiplied by 1 + d, the solver divides them by as much.
     inverse: bool = False
-    # If set, d is a distance along this variable, in units of h.
-    along: str = ""
+    along: str = ""  # if set, d is a distance along this variable
+    in_cells: bool = False  # whether that distance is in units of h
     where: str = ""  # the equation, as a clause of the message
     advice: str = ""
     part: str = ""  # the kind of Part, for a suspect in the operator
@@ -28,7 +28,10 @@ class Suspect:
     alike: list[tuple["Suspect", float]] = field(default_factory=list)
 
     def perturbation(self, d: float, h: float) -> Perturbation:
-        return self.change(d * h if self.along else d)
+        return self.change(self.distance(d, h))
+
+    def distance(self, d: float, h: float) -> float:
+        return d * h if self.in_cells else d
 
     @property
     def rivals(self) -> list["Suspect"]:
@@ -70,10 +73,10 @@ class Suspect:
         way = "too early" if d > 0 else "too late"
         if self.along != "t":
             way = f"at too {'low' if d > 0 else 'high'} a value of {self.along}"
-        return (
-            f"{self.subject} were taken {way}, by {abs(d):.3g} h "
-            f"({abs(d) * h:.3g} on the finest level)"
-        )
+        by = f"{abs(self.distance(d, h)):.3g}"
+        if self.in_cells:
+            by = f"{abs(d):.3g} h ({by} on the finest level)"
+        return f"{self.subject} were taken {way}, by {by}"
 
 
 def _shown(factor: float) -> str:

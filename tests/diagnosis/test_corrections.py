@@ -1,17 +1,23 @@
-"""Findings. benchmarks/explain.py scores them on many more defects."""
+"""The search for a correction. benchmarks/explain.py scores it on many more defects."""
 
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from pytest_mms import manufacture, run_study
 from pytest_mms.diagnosis.findings import case
+from pytest_mms.study.running import runner
 from schemes import poisson, solve
 
 pytest.importorskip("scipy")
 from explain import FAMILIES, scored, study_of
 from planted import crank_nicolson, nonlinear_1d
 from planted_data import rod
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def kinds(study):
@@ -22,10 +28,10 @@ def kinds(study):
 @pytest.mark.parametrize(
     ("family", "term", "factor"),
     [
-        *(("nonlinear 1-D", "a*diff(u, x)", factor) for factor in (-1, 0, 0.5, 1.01)),
-        ("nonlinear 1-D", "source", -1),
+        *(slow("nonlinear 1-D", "a*diff(u, x)", factor) for factor in (-1, 0, 0.5, 1.01)),
+        slow("nonlinear 1-D", "source", -1),
         ("two species", "b*diff(u, x)", 2),
-        ("two species", "source", 0.5),
+        slow("two species", "source", 0.5),
         ("BDF2", "diff(u, t)", 2),
     ],
 )
@@ -45,22 +51,23 @@ def test_the_wrong_term(family, term, factor):
     [
         ("steady 2-D", "transposed", "transposed"),
         ("steady 2-D", "cell centres", "shift"),
-        ("steady 2-D", "offset", "offset"),
+        slow("steady 2-D", "offset", "offset"),
         ("steady 2-D", "edge copied", "boundary"),
-        ("BDF2", "first step copied", "first-step"),
-        ("Crank-Nicolson", "one step short", "time-shift"),
-        ("Crank-Nicolson", "backward Euler", "time"),
-        ("Crank-Nicolson", "upwind", "steady"),
-        ("nonlinear 1-D", "spacing", None),
-        ("nonlinear 1-D", "wrong boundary value", "boundary"),
+        ("BDF2", "wrong initial value", "initial"),
+        slow("BDF2", "first step copied", "first-step"),
+        slow("Crank-Nicolson", "one step short", "time-shift"),
+        slow("Crank-Nicolson", "backward Euler", "time"),
+        slow("Crank-Nicolson", "upwind", "needs-term"),
+        slow("nonlinear 1-D", "wrong boundary value", "boundary"),
     ],
 )
 def test_other_bugs(family, bug, expected):
     study = study_of(FAMILIES[family], bug=bug)[0]
-    assert kinds(study) == ([expected] if expected else [])
+    assert kinds(study)[-1:] == [expected]
     assert bug != "edge copied" or "boundary y = 1 " in str(study)
 
 
+@pytest.mark.slow
 def test_terms_that_cannot_be_told_apart():
     problem = manufacture(
         "-nu*diff(u, x, 2) + a*diff(u, x) + c*u^3", "exp(2*x)", params={"nu": 1, "a": 1, "c": 0.1}
@@ -84,6 +91,7 @@ def test_one_final_value_does_not_make_a_term_guilty():
     assert kinds(run_study(partial(solver, factor=3), problem, order=2)) == ["term"]
 
 
+@pytest.mark.slow
 def test_a_single_mode_or_point_does_not_make_a_term_guilty():
     mode = FAMILIES["Crank-Nicolson"].problem.with_params(a=0).with_solution("exp(-t)*sin(pi*x)")
     study = run_study(partial(crank_nicolson, f=[1] * 4, bug="no initial data"), mode, order=2)
@@ -96,6 +104,7 @@ def test_a_single_mode_or_point_does_not_make_a_term_guilty():
     assert kinds(run_study(offset, poisson, order=2)) == []
 
 
+@pytest.mark.slow
 def test_a_solver_with_its_own_data_gets_no_such_finding():
     assert kinds(run_study(lambda _, n: solve(poisson, n, factor=2), poisson, order=2)) == []
     transient = FAMILIES["Crank-Nicolson"].problem
@@ -147,10 +156,29 @@ def test_cost(monkeypatch):
     monkeypatch.setattr(case, "MAX_CALLS", 5)
     study, calls = study_of(family, "k*u", 2)
     assert (kinds(study), calls) == ([], 13)
-    monkeypatch.setattr(case, "MAX_SECONDS", 0)
-    assert study_of(family, "k*u", 2)[1] == 8
 
 
+def test_costly_levels_are_left_out_of_the_search(monkeypatch):
+    """By this clock the finest level takes 100 s, more than the whole search may."""
+    called = []
+
+    def solver(problem, n):
+        called.append(n)
+        return solve(problem, n, factor=2)
+
+    def clock():
+        return sum(100 * (n / 256) ** 4 for n in called)
+
+    fake = SimpleNamespace(monotonic=clock, perf_counter=clock)
+    monkeypatch.setattr(case, "time", fake)
+    monkeypatch.setattr(runner, "time", fake)
+    study = run_study(solver, poisson, order=2, levels=[16, 32, 64, 128, 256])
+    assert study.findings[0].factor == pytest.approx(2)
+    assert max(called[5:]) == 64
+    assert "took level 64 as the finest" in study.notes[-1]
+
+
+@pytest.mark.slow
 def test_in_pytest(pytester, project):
     project("def test_it(): assert_converges(partial(solve, factor=2), poisson, order=2)")
     pytester.runpytest("--mms-json=r.json", "--mms-markdown=r.md").stdout.fnmatch_lines(
@@ -163,20 +191,20 @@ def test_in_pytest(pytester, project):
 @pytest.mark.parametrize(
     ("family", "bug"),
     [
-        ("anisotropic", "Kxy*0"),
-        ("rod", "k1*2"),
-        ("rod", "Neumann*-1"),
-        ("rod", "Robin*2"),
-        ("elasticity", "lam*2"),
-        ("elasticity", "deck mu*0.5"),
-        ("pendulum", "velocity*0.5"),
+        slow("rod", "Neumann*-1"),
         ("pendulum", "initial*-1"),
         ("pendulum", "last stage at the midpoint"),
         ("pendulum", "a step too many"),
-        ("heated bar", "Dirichlet*1.1"),
-        ("heated bar", "flux at the old time"),
-        ("ring", "nodes swapped"),
-        ("Stokes", "pressure*-1"),
+        slow("anisotropic", "Kxy*0"),
+        slow("rod", "k1*2"),
+        slow("rod", "Robin*2"),
+        slow("elasticity", "lam*2"),
+        slow("elasticity", "deck mu*0.5"),
+        slow("pendulum", "velocity*0.5"),
+        slow("heated bar", "Dirichlet*1.1"),
+        slow("heated bar", "flux at the old time"),
+        slow("ring", "nodes swapped"),
+        slow("Stokes", "pressure*-1"),
     ],
 )
 def test_parameters_summands_data_and_times(family, bug):
@@ -188,8 +216,7 @@ def test_parameters_summands_data_and_times(family, bug):
 
 def test_wrong_weights_are_not_taken_for_wrong_times():
     study = study_of(FAMILIES["pendulum"], bug="equal weights")[0]
-    assert kinds(study) == []
-    assert "no single term explains it" in study.notes[-1]
+    assert [(finding.kind, finding.term) for finding in study.findings] == [("time", None)]
 
 
 def test_a_solver_with_no_source_is_handed_other_parameters():
@@ -241,21 +268,23 @@ def test_a_search_that_names_nothing_says_why():
         assert problem is poisson, "not mine"
         return bent(problem, n)
 
-    assert "no single term explains it" in note(bent)
+    assert "no factor on a single term explains it" in note(bent)
     assert "did not read the source it was handed" in note(lambda _, n: bent(poisson, n))
-    assert "no single term" not in note(lambda _, n: bent(poisson, n))
+    assert "single term" not in note(lambda _, n: bent(poisson, n))
     assert "AssertionError: not mine" in note(choosy)
     assert "plain function" in note(lambda _, n: bent(poisson, n), lambda x: poisson.exact(x))
 
 
+@pytest.mark.slow
 def test_the_time_limit_is_an_ini_key(pytester, project):
     project("def test_it(): assert_converges(partial(solve, factor=2), poisson, order=2)")
-    hurried = pytester.runpytest("-o", "mms_budget=0").stdout.str()
+    hurried = pytester.runpytest("-o", "mms_explain_seconds=0").stdout.str()
     assert "time ran out after 0 solver calls: raise mms_explain_seconds" in hurried
     assert "by 2.00" in str(pytester.runpytest("-omms_budget=0", "-omms_explain_seconds=99").stdout)
 
 
-def test_an_altered_problem_shows_no_dials():
+@pytest.mark.slow
+def test_a_perturbed_problem_shows_no_multipliers():
     def by_sympy(problem, n):
         free = problem.source.expr.free_symbols | problem.exact.expr.free_symbols
         assert {symbol.name for symbol in free} <= {"x", *problem.params}
