@@ -1,5 +1,7 @@
 """Every threshold on which a verdict, or the choice of further levels, depends.
 
+Only the Taylor test, which has a rule of its own, keeps its few in claims/derivative/rule.py.
+
 A *local order* is the slope of log error against log h between two neighbouring levels. After a
 change here, run benchmarks/verdict.py and benchmarks/studies.py on fresh seeds.
 """
