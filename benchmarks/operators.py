@@ -73,6 +73,7 @@ FAULTS = {
     "missing": "term",
     "power of h": "stencil",
     "one-sided": "stencil",
+    "wrong weight": "stencil",
     "boundary rows": "boundary",
     "swapped components": "transposed",
     "foreign": None,
@@ -112,6 +113,9 @@ def planted(operator, lengths, faulty, fault, factor):
                 values[0] = value(one_sided=True)[0]
             elif piece is faulty and fault == "power of h":
                 values *= own[0].sum() ** np.sign(factor - 1)
+            elif piece is faulty and fault == "wrong weight":
+                extra = problem.field(f"{coefficient}*{field}")(*(at + own[0] / 2))
+                values += (factor - 1) * extra / np.prod([step.sum() for step in own])
             elif piece is faulty and fault == "foreign":
                 values *= 1 + (factor - 1) * np.sin(3 * at[-1])
             elif piece is faulty:
@@ -159,7 +163,7 @@ def case(rng, operators):
     if piece[0] is None:
         faults.remove("swapped components")
     if not piece[3]:
-        faults = [x for x in faults if x not in ("power of h", "one-sided", "boundary rows")]
+        faults = [x for x in faults if FAULTS[x] not in ("stencil", "boundary")]
     names = operator.variables.split()
 
     def wave():

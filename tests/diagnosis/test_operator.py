@@ -147,6 +147,49 @@ def test_a_stencil_of_second_order_along_unequal_axes():
     assert "0.083*dy^2 times `diff(u, y, 4)`" in second
 
 
+def test_a_wrong_weight():
+    def apply(problem, n):
+        x, values = transport(problem, n)
+        return x, {"source": values["source"] - 0.2 * problem.exact(x + 1 / n) * n**2}
+
+    result = study(apply)
+    assert found(result) == [("stencil", "-nu*diff(u, x, 2)", None)]
+    assert "1*dx^-2 times `-nu*u`" in result.findings[0].message
+
+
+def test_upwinding_with_a_velocity_that_turns_on_a_stretched_grid():
+    def apply(problem, n):
+        x = np.expm1(np.linspace(0, 1, n + 3))
+        slopes, v = np.diff(problem.exact(x)) / np.diff(x), np.cos(3 * x[1:-1])
+        return x[1:-1], {"source": v * np.where(v > 0, slopes[:-1], slopes[1:])}
+
+    problem = manufacture("v*diff(u, x)", "sin(3*x) + x^2*cos(5*x)", define={"v": "cos(3*x)"})
+    (finding,) = study(apply, problem).findings
+    assert "-0.5*dx times `Abs(v)*diff(u, x, 2)`" in finding.message
+
+
+def test_a_coefficient_taken_at_a_node_for_a_face():
+    def apply(problem, n):
+        x = np.linspace(0, 1, n + 1)
+        flux = problem.field("k")(x[:-1]) * np.diff(problem.exact(x)) * n
+        return x[1:-1], {"source": np.diff(flux) * n}
+
+    problem = manufacture("div(k*grad(u))", "sin(3*x) + exp(x)", define={"k": "2 + cos(3*x)"})
+    (finding,) = study(apply, problem).findings
+    assert "A coefficient that is taken at a neighbouring point" in finding.message
+
+
+def test_a_vector_laplacian_taken_by_component():
+    def apply(problem, n):
+        r, theta = np.ix_(np.linspace(1, 2, n), np.linspace(0, 1.4, n))
+        return r, theta, {"source": problem.field("[laplacian(U[0]), laplacian(U[1])]")(r, theta)}
+
+    flow = {"U": ["sin(r*theta)", "r*cos(r + 2*theta)"]}
+    result = study(apply, manufacture("laplacian(U)", flow, coordinates="polar"), levels=LEVELS[:3])
+    (finding,) = result.findings
+    assert "lacks the curvature terms `-U[0]/r^2 - 2*diff(U[1], theta)/r^2" in finding.message
+
+
 def test_swapped_spacings():
     def apply(problem, n):
         x, y, _, (xx, yy) = differences(problem, n)
@@ -228,8 +271,19 @@ def test_the_gradient_that_a_solver_returns_is_no_operator(reads_source):
         return x, {"diff(u, x)": 0.5 * np.gradient(u, x, edge_order=2)}
 
     result = study(slope, poisson)
-    assert "operator" not in str(result.notes)
-    assert "diff(u, x)" not in [finding.term for finding in result.findings]
+    assert "for the operator" not in str(result.notes)
+    assert "the code computes" not in str(result.findings)
+
+
+def test_a_solver_that_starts_from_the_exact_solution_is_no_operator():
+    def advected(problem, n):
+        x = np.arange(n) / n
+        u = np.roll(problem.exact(x, 0), n // 4)  # steps at a Courant number of 1
+        return x, 0.25, {"diff(u, x)": (np.roll(u, -1) - np.roll(u, 1)) * n / 4}
+
+    result = study(advected, manufacture("diff(u, t) + diff(u, x)", "exp(sin(2*pi*(x - t)))"))
+    assert not result.passed
+    assert "the code computes" not in str(result.findings)
 
 
 @pytest.mark.parametrize("key", ["source", "1.3*diff(u, x) - nu*diff(u, x, 2)"])

@@ -1,7 +1,9 @@
 """What the error of an operator might consist of: its own parts, or their higher derivatives."""
 
+import itertools
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -27,7 +29,7 @@ class Candidate:
     series: Sequence[Entries]
     axis: str = ""
     power: int = 0
-    cause: str = ""  # of such an error
+    of_coefficient: bool = False  # whether it comes from where a coefficient is taken
 
 
 def operator_parts(problem: Problem, key: str) -> list[Candidate]:
@@ -55,9 +57,11 @@ def _subgroups(problem: Problem, group: list[Summand]) -> Iterator[tuple[str, li
         highest = max((len(_derivatives(s.expr)) for s in group), default=0)
         lower = [s for s in group if len(_derivatives(s.expr)) < highest]
         curvature = [s for s in lower if s.expr.as_powers_dict()[symbol("r")] < 0]
-        yield "curvature terms" if len(curvature) > 1 else "curvature term", curvature
         for summand in curvature:
             yield "curvature term", [summand]
+        yield "curvature terms", curvature
+        # These are lost if a scalar operator is applied to each component of a vector.
+        yield "curvature terms", [s for s in curvature if _is_mixed(s)]
     for component in dict.fromkeys(s.component for s in group):
         yield "component", [s for s in group if s.component == component]
     for summand in group:
@@ -76,7 +80,7 @@ def stencil_errors(
     powers: range,
     changes_sign: Callable[[sympy.Expr], bool],
 ) -> list[Candidate]:
-    """The terms that a stencil of too low an order puts in the modified equation."""
+    """The terms of the modified equation for a stencil of too low an order, or a wrong one."""
     unknowns = Introspection(problem).fields
 
     def of_unknowns(expr: sympy.Expr) -> list[sympy.Expr]:
@@ -89,7 +93,7 @@ def stencil_errors(
         return [(d, expr.diff(d)) for d in of_unknowns(expr) if x in _derivatives(d)]
 
     def differences(expr: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
-        return sympy.Add(*(a * d.diff(x, n) for d, a in slopes(expr, x)))
+        return sympy.Add(*(a * _further_derivative(d, x, n) for d, a in slopes(expr, x)))
 
     def upwind(expr: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
         turning = [(d, abs(a) if n % 2 and changes_sign(a) else a) for d, a in slopes(expr, x)]
@@ -99,34 +103,45 @@ def stencil_errors(
         frozen = {atom: sympy.Dummy() for atom in of_unknowns(expr)}
         return expr.xreplace(frozen).diff(x, n).xreplace({v: k for k, v in frozen.items()})
 
-    rules: list[tuple[Rule, str]] = [(sympy.diff, "stencil"), (differences, "stencil")]
-    if powers[0] == 1:
-        rules += [(upwind, "stencil"), (coefficients, "coefficient")]
+    # Where several give the same error, the first rule and the smallest part are named.
+    rules: list[Rule] = [differences, sympy.diff]
+    if powers[0] < 0:
+        rules = [differences]
+    elif powers[0] == 1:
+        rules = [coefficients, differences, upwind, sympy.diff]
+    by_size = sorted(parts, key=lambda part: len(part.summands))
     distinct: dict[object, Candidate] = {}
-    # Of the parts that give the same error, the smallest is the one to name.
-    for part in sorted(parts, key=lambda part: len(part.summands)):
-        is_subgroup = part.term not in {s.term for s in part.summands}
-        is_whole = all(other.summands <= part.summands for other in parts)
-        for x in map(symbol, axes):
-            along = any(x in _derivatives(s.expr) for s in part.summands)
-            if is_subgroup and not is_whole and not along:
-                continue
-            for rule, cause in rules:
-                entries = part.series[0].items()
-                series = [{i: sympy.expand_mul(rule(e, x, n)) for i, e in entries} for n in powers]
-                leading = {i: e for i, e in series[0].items() if e != 0}
-                identity = (x, frozenset(leading.items()))
-                if leading and identity not in distinct:
-                    distinct[identity] = Candidate(
-                        part.term,
-                        _written(leading),
-                        part.summands,
-                        series,
-                        x.name,
-                        powers[0],
-                        cause,
-                    )
+    for rule, part, x in itertools.product(rules, by_size, map(symbol, axes)):
+        is_written = part is by_size[-1] or part.term in {s.term for s in part.summands}
+        if not is_written and not any(x in _derivatives(s.expr) for s in part.summands):
+            continue
+        entries = part.series[0].items()
+        series = [{i: sympy.expand_mul(rule(e, x, n)) for i, e in entries} for n in powers]
+        leading = {i: e for i, e in series[0].items() if e != 0}
+        identity = (x, frozenset(leading.items()))
+        if leading and identity not in distinct:
+            distinct[identity] = replace(
+                part,
+                description=_written(leading),
+                series=series,
+                axis=x.name,
+                power=powers[0],
+                of_coefficient=rule is coefficients,
+            )
     return list(distinct.values())
+
+
+def _further_derivative(derivative: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
+    """With n more differentiations along x, or fewer if n is negative; 0 if it has too few."""
+    counts = Counter(derivative.variables)
+    counts[x] += n
+    return derivative.expr.diff(*counts.items()) if counts[x] >= 0 else sympy.S.Zero
+
+
+def _is_mixed(summand: Summand) -> bool:
+    """Whether it is more than a derivative of the component that it stands in."""
+    derivatives = summand.expr.atoms(sympy.Derivative)
+    return {split_entry(d.expr.name)[1] for d in derivatives} != {summand.component}
 
 
 def _differentiated(atom: sympy.Expr) -> sympy.Expr:

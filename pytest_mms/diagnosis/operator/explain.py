@@ -28,7 +28,7 @@ from .fit import (
     with_interior,
 )
 from .keys import as_equations, kept_samples
-from .level import Level
+from .level import Level, levels_of
 from .wording import described
 
 # With these causes there is no loss of order to explain.
@@ -48,11 +48,8 @@ def explain_operators(
     findings, notes = [], []
     for key, quantity in failing.items():
         try:
-            variables = prober.problem.variables
-            levels = [
-                Level(s[key], variables, prober.h[i]) for i, s in samples().items() if key in s
-            ]
-            levels.sort(key=lambda level: -level.h)
+            kept = [(prober.h[i], each[key]) for i, each in samples().items() if key in each]
+            levels = levels_of(kept, prober.problem.variables)
             problem = as_equations(prober.problem, [key])
             findings += _findings(problem, key, levels, prober.expected[quantity])
         except _UnexplainedError as error:
@@ -87,11 +84,11 @@ def _findings(problem: Problem, key: str, levels: list[Level], order: float) -> 
 
 
 def _candidates(problem: Problem, key: str, levels: list[Level], order: float) -> list[Candidate]:
-    """The operator's parts; and if the interior converges too slowly, errors of that order."""
+    """The operator's parts, and the errors of stencils that have the interior's order."""
     parts = operator_parts(problem, key)
     margin = max(m for m in MARGINS if with_interior(levels, m))
     observed = orders(levels[-2:], interior_sizes(levels[-2:], margin))[0]
-    if not 0.5 < observed < order - 0.5:
+    if not 0.5 < abs(observed) < math.inf or observed > order - 0.5:
         return parts
 
     @cache

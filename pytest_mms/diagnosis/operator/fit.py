@@ -136,14 +136,19 @@ class Regression:
             errors[i] = np.linalg.norm(matrix[:, -1])
             if left[-1] > _RIVAL * errors[-1]:
                 return None
+        # The later terms of a series could fit much else, so the leading ones must do most of it.
+        leading = [places.index(self._places[candidate][0]) for candidate in chosen]
+        finest = self._reduced(levels[-1], margin)
+        fitted = finest[:, places][:, leading] @ solutions[-1, leading]
+        if np.linalg.norm(finest[:, -1] - fitted) > _RIVAL * errors[-1]:
+            return None
         laws = {}
-        for candidate in chosen:
-            coefficients = solutions[:, places.index(self._places[candidate][0])]
+        for candidate, coefficients in zip(chosen, solutions.T[leading], strict=True):
             law = self._law(candidate, levels[-LEAST_LEVELS:], coefficients[-LEAST_LEVELS:])
             if law:
                 laws[candidate] = law
         # A factor that grows on finer levels makes the part's own truncation error grow too.
-        growth = min([0, *(law.power for law in laws.values())])
+        growth = min([0, *(law.power for law in laws.values() if law.kind == "power")])
         if not converges(levels, left, errors, self._order + growth):
             return None
         residuals = {

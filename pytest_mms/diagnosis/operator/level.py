@@ -11,6 +11,7 @@ from ...study.results.sample import Sample
 
 _MOST_POINTS = 20_000  # of more, a random choice is fitted
 _DIGITS = 9  # coordinates that agree to so many digits of their extent are the same
+_REFINED = 0.7  # the finest spacing along a refined axis is below this share of the coarsest
 _FILLED = 0.25  # points that fill this share of a tensor grid are taken to lie on it
 
 
@@ -94,3 +95,16 @@ class Level:
     def boundary(self, name: str, end: int, margin: int) -> Array:
         """The rows at one end of an axis, without the corners."""
         return np.asarray((self.axes[name].rows[end] < margin) & self.interior(margin, but=name))
+
+
+def levels_of(samples: list[tuple[float, Sample]], variables: tuple[str, ...]) -> list[Level]:
+    """From coarse to fine, given each sample's h. They keep only the axes that are refined."""
+    levels = sorted((Level(sample, variables, h) for h, sample in samples), key=lambda x: -x.h)
+    refined = []
+    for name in variables:
+        spacings = [np.median(x.axes[name].spacing) for x in levels if name in x.axes]
+        if 0 < len(spacings) == len(levels) and spacings[-1] < _REFINED * spacings[0]:
+            refined.append(name)
+    for level in levels:
+        level.axes = {name: level.axes[name] for name in refined}
+    return levels

@@ -54,13 +54,13 @@ def _claim(fit: Fit, candidate: Candidate) -> str:
     if law.kind == "factor":
         return f"the code computes {part} times {factor}"
     finest = list(fit.residuals)[-1]
-    spacings = ", ".join(f"d{x} = {np.median(a.spacing):.3g}" for x, a in finest.axes.items())
+    spacings = [f"d{x} = {np.median(axis.spacing):.3g}" for x, axis in finest.axes.items()]
     scaling = (
         _raised("h", law.power) if law.kind == "power" else f"1 + O({_raised('h', law.power)})"
     )
     return (
         f"the code computes {part} times a factor that goes as {scaling}, and is {factor} on the "
-        f"finest level, where {spacings}"
+        f"finest level, where {', '.join(spacings) or f'h = {finest.h:.3g}'}"
     )
 
 
@@ -69,7 +69,9 @@ def _hint(candidate: Candidate, law: Law) -> str:
         return "Check the power of the spacing by which it is divided. "
     if law.kind == "drift":
         return "Check the spacing: L/n and L/(n - 1) differ in this way. "
-    if candidate.cause == "coefficient":
+    if law.power < 0:
+        return "A stencil with a wrong weight has such an error: check its weights and signs. "
+    if candidate.of_coefficient:
         return "A coefficient that is taken at a neighbouring point or face has such an error. "
     if law.kind == "stencil" and law.power == 1:
         return (
