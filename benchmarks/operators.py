@@ -46,8 +46,6 @@ SETS = {
         Operator("laplacian(u)", "r theta",
                  scalar(("1", "u", "r r"), ("1/r", "u", "r"), ("1/r^2", "u", "theta theta")),
                  POLAR),
-    ],
-    "fresh": [
         Operator("div(k*grad(u)) - a*u^2", "x y",
                  scalar(("k", "u", "x x"), ("diff(k, x)", "u", "x"), ("k", "u", "y y"),
                         ("-a*u", "u", "")), CONSTANTS),
@@ -63,6 +61,22 @@ SETS = {
                         ("cos(theta)/sin(theta)/r^2", "u", "theta")), {"coordinates": "spherical"}),
         Operator("diff(u, x, 3) + a*diff(u, x, y)", "x y",
                  scalar(("1", "u", "x x x"), ("a", "u", "x y")), CONSTANTS),
+    ],
+    "fresh": [
+        Operator("diff(u, x, 4) - nu*diff(u, y, 2) + k*u", "x y",
+                 scalar(("1", "u", "x x x x"), ("-nu", "u", "y y"), ("k", "u", "")), CONSTANTS),
+        Operator("div((1 + u^2)*grad(u))", "x",
+                 scalar(("(1 + u^2)", "u", "x x"), ("2*u*diff(u, x)", "u", "x")), {}),
+        Operator("grad(u)", "r theta", [(0, "1", "u", "r"), (1, "1/r", "u", "theta")], POLAR),
+        Operator("curl(u)", "r theta",
+                 scalar(("1", "u[1]", "r"), ("1/r", "u[1]", ""), ("-1/r", "u[0]", "theta")),
+                 POLAR, True),
+        Operator("laplacian(u) + a*diff(u, z)", "r z",
+                 scalar(("1", "u", "r r"), ("1/r", "u", "r"), ("1", "u", "z z"), ("a", "u", "z")),
+                 {"coordinates": "cylindrical", "params": {"a": 1.3}}),
+        Operator("grad(div(u))", "x y",
+                 [(i, "1", f"u[{j}]", f"{x} {y}") for i, x in enumerate("xy")
+                  for j, y in enumerate("xy")], {}, True),
     ],
 }
 # fmt: on

@@ -111,7 +111,6 @@ def test_on_an_executor():
     ("factor", "said"),
     [
         (lambda n: 1 / n, "goes as h, and is 0.0078"),
-        (lambda n: 1 / n**2, "goes as h^2"),
         (lambda n: n, "goes as h^-1"),
     ],
 )
@@ -119,6 +118,13 @@ def test_a_power_of_h(factor, said):
     result = study(lambda p, n: transport(p, n, diffusion=factor(n)))
     assert found(result) == [("stencil", "-nu*diff(u, x, 2)", None)]
     assert said in result.findings[0].message
+
+
+def test_a_power_as_high_as_the_order_shows_only_on_the_whole():
+    (whole,) = study(lambda p, n: transport(p, n, n**-2, n**-2)).findings
+    assert "the whole operator times a factor that goes as h^2" in whole.message
+    (part,) = study(lambda p, n: transport(p, n, diffusion=n**-2)).findings
+    assert "may not have been divided by the spacing" in part.message
 
 
 def test_a_spacing_that_is_off_by_one_cell():

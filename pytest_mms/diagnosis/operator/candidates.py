@@ -118,7 +118,7 @@ def stencil_errors(
         entries = part.series[0].items()
         series = [{i: sympy.expand_mul(rule(e, x, n)) for i, e in entries} for n in powers]
         leading = {i: e for i, e in series[0].items() if e != 0}
-        identity = (x, frozenset(leading.items()))
+        identity = (x, *(frozenset((i, e) for i, e in each.items() if e != 0) for each in series))
         if leading and identity not in distinct:
             distinct[identity] = replace(
                 part,

@@ -5,7 +5,6 @@ converges at the claimed order, and each coefficient depends on h in one of a fe
 """
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -142,9 +141,17 @@ class Regression:
         fitted = finest[:, places][:, leading] @ solutions[-1, leading]
         if np.linalg.norm(finest[:, -1] - fitted) > _RIVAL * errors[-1]:
             return None
+        gone = [
+            c.summands
+            for c, k in zip(chosen, leading, strict=True)
+            if abs(1 + solutions[-1, k]) < _MISSING
+        ]
+        vanishing = frozenset().union(*gone) == self._everything
         laws = {}
         for candidate, coefficients in zip(chosen, solutions.T[leading], strict=True):
-            law = self._law(candidate, levels[-LEAST_LEVELS:], coefficients[-LEAST_LEVELS:])
+            law = self._law(
+                candidate, levels[-LEAST_LEVELS:], coefficients[-LEAST_LEVELS:], vanishing
+            )
             if law:
                 laws[candidate] = law
         # A factor that grows on finer levels makes the part's own truncation error grow too.
@@ -157,16 +164,17 @@ class Regression:
         }
         return Fit(laws, margin, residuals, left[-1] / errors[-1])
 
-    def _law(self, candidate: Candidate, levels: list[Level], coefficients: Array) -> Law | None:
+    def _law(
+        self, candidate: Candidate, levels: list[Level], coefficients: Array, vanishing: bool
+    ) -> Law | None:
         limit, change = _limit(levels, coefficients, self._order - candidate.power)
         if candidate.axis:
             return Law("stencil", limit, candidate.power) if change < _STEADY * abs(limit) else None
         factor = 1 + coefficients[-1]
         power = _whole_power(levels, 1 + coefficients, self._order)
-        # The factor of a missing part falls with the claimed order too, as the scheme's error does.
-        spacings = [np.median(axis.spacing) for axis in levels[-1].axes.values()]
-        is_spacing = any(math.isclose(abs(factor), x**power, rel_tol=_STEADY) for x in spacings)
-        if power and (power < self._order or is_spacing or candidate.summands == self._everything):
+        # The factor of a missing part falls with the claimed order too, as the error of the other
+        # parts does. So a power that high shows only if no other part is left.
+        if power and (power < self._order or vanishing):
             return Law("power", factor, power)
         if change < _STEADY * min(abs(limit), abs(1 + limit) - _NEGLIGIBLE):
             return Law("factor", 1 + limit)

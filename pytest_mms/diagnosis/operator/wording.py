@@ -67,6 +67,8 @@ def _claim(fit: Fit, candidate: Candidate) -> str:
 def _hint(candidate: Candidate, law: Law) -> str:
     if law.kind == "power":
         return "Check the power of the spacing by which it is divided. "
+    if law.kind == "factor" and not law.value:
+        return "If it is in the code, it may not have been divided by the spacing. "
     if law.kind == "drift":
         return "Check the spacing: L/n and L/(n - 1) differ in this way. "
     if law.power < 0:
