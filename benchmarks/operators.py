@@ -61,8 +61,6 @@ SETS = {
                         ("cos(theta)/sin(theta)/r^2", "u", "theta")), {"coordinates": "spherical"}),
         Operator("diff(u, x, 3) + a*diff(u, x, y)", "x y",
                  scalar(("1", "u", "x x x"), ("a", "u", "x y")), CONSTANTS),
-    ],
-    "fresh": [
         Operator("diff(u, x, 4) - nu*diff(u, y, 2) + k*u", "x y",
                  scalar(("1", "u", "x x x x"), ("-nu", "u", "y y"), ("k", "u", "")), CONSTANTS),
         Operator("div((1 + u^2)*grad(u))", "x",
@@ -77,6 +75,24 @@ SETS = {
         Operator("grad(div(u))", "x y",
                  [(i, "1", f"u[{j}]", f"{x} {y}") for i, x in enumerate("xy")
                   for j, y in enumerate("xy")], {}, True),
+    ],
+    "fresh": [
+        Operator("diff(exp(u)*diff(u, x), x) - nu*u^3", "x",
+                 scalar(("exp(u)", "u", "x x"), ("exp(u)*diff(u, x)", "u", "x"),
+                        ("-nu*u^2", "u", "")), CONSTANTS),
+        Operator("div(k*u)", "x y",
+                 scalar(("k", "u[0]", "x"), ("diff(k, x)", "u[0]", ""), ("k", "u[1]", "y")),
+                 CONSTANTS, True),
+        Operator("x*diff(u, y) - y*diff(u, x) + nu*laplacian(u)", "x y",
+                 scalar(("x", "u", "y"), ("-y", "u", "x"), ("nu", "u", "x x"), ("nu", "u", "y y")),
+                 CONSTANTS),
+        Operator("div(u)", "r theta",
+                 scalar(("1", "u[0]", "r"), ("2/r", "u[0]", ""), ("1/r", "u[1]", "theta"),
+                        ("cos(theta)/sin(theta)/r", "u[1]", "")),
+                 {"coordinates": "spherical"}, True),
+        Operator("curl(u)", "x y", [(0, "1", "u", "y"), (1, "-1", "u", "x")], {}),
+        Operator("diff(u, x, 2)*diff(u, y, 2) + a*u", "x y",
+                 scalar(("diff(u, y, 2)", "u", "x x"), ("a", "u", "")), CONSTANTS),
     ],
 }
 # fmt: on

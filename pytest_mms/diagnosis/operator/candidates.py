@@ -67,6 +67,8 @@ def _subgroups(problem: Problem, group: list[Summand]) -> Iterator[tuple[str, li
     for summand in group:
         yield "summand", [summand]
         yield "summand", [s for s in group if s.expr == summand.expr]
+    for derivative in sorted({d for s in group for d in s.expr.atoms(sympy.Derivative)}, key=str):
+        yield "part", [s for s in group if derivative in s.expr.atoms(sympy.Derivative)]
     for x in problem.variables:
         yield "part", [s for s in group if set(_derivatives(s.expr)) == {symbol(x)}]
     for name in Introspection(problem).numbers:
@@ -110,25 +112,23 @@ def stencil_errors(
     elif powers[0] == 1:
         rules = [coefficients, differences, upwind, sympy.diff]
     by_size = sorted(parts, key=lambda part: len(part.summands))
-    distinct: dict[object, Candidate] = {}
+    found: list[Candidate] = []
     for rule, part, x in itertools.product(rules, by_size, map(symbol, axes)):
         is_written = part is by_size[-1] or part.term in {s.term for s in part.summands}
         if not is_written and not any(x in _derivatives(s.expr) for s in part.summands):
             continue
         entries = part.series[0].items()
-        series = [{i: sympy.expand_mul(rule(e, x, n)) for i, e in entries} for n in powers]
-        leading = {i: e for i, e in series[0].items() if e != 0}
-        identity = (x, *(frozenset((i, e) for i, e in each.items() if e != 0) for each in series))
-        if leading and identity not in distinct:
-            distinct[identity] = replace(
-                part,
-                description=_written(leading),
-                series=series,
-                axis=x.name,
-                power=powers[0],
-                of_coefficient=rule is coefficients,
-            )
-    return list(distinct.values())
+        series = [_nonzero({i: rule(e, x, n) for i, e in entries}) for n in powers]
+        alike = [c for c in found if c.axis == x.name and c.series[0] == series[0]]
+        if series[0] and not any(c.series == series or c.summands <= part.summands for c in alike):
+            error = replace(part, description=_written(series[0]), series=series, axis=x.name)
+            found.append(replace(error, power=powers[0], of_coefficient=rule is coefficients))
+    return found
+
+
+def _nonzero(entries: Entries) -> Entries:
+    multiplied_out = {index: sympy.expand_mul(expr) for index, expr in entries.items()}
+    return {index: expr for index, expr in multiplied_out.items() if expr != 0}
 
 
 def _further_derivative(derivative: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:

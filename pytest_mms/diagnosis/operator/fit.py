@@ -21,6 +21,7 @@ MARGINS = range(5)  # how many rows at the boundary may be left out
 LEAST_LEVELS = 3
 EXPLAINED = 0.25  # a finding needs a fit that leaves at most this share of the finest error
 _RIVAL = 0.7  # others that leave at most this share are named beside it
+_WORST_CONDITION = 1e3
 _NEGLIGIBLE = 1e-5  # what is left need not converge below this share of the error
 _COARSE_ORDER = 0.7  # the share of the order that coarse levels must show
 _SLACK = 0.15  # on the order of the finest levels
@@ -138,8 +139,12 @@ class Regression:
         # The later terms of a series could fit much else, so the leading ones must do most of it.
         leading = [places.index(self._places[candidate][0]) for candidate in chosen]
         finest = self._reduced(levels[-1], margin)
-        fitted = finest[:, places][:, leading] @ solutions[-1, leading]
-        if np.linalg.norm(finest[:, -1] - fitted) > _RIVAL * errors[-1]:
+        columns = finest[:, places][:, leading]
+        if np.linalg.norm(finest[:, -1] - columns @ solutions[-1, leading]) > _RIVAL * errors[-1]:
+            return None
+        # Candidates that look alike could share the error between them in any way.
+        lengths = np.linalg.norm(columns, axis=0)
+        if not lengths.all() or np.linalg.cond(columns / lengths) > _WORST_CONDITION:
             return None
         gone = [
             c.summands

@@ -1,6 +1,7 @@
 """Accepted fits, as findings."""
 
 import numpy as np
+import sympy
 
 from ...report.records import Finding
 from .candidates import Candidate
@@ -67,7 +68,8 @@ def _claim(fit: Fit, candidate: Candidate) -> str:
 def _hint(candidate: Candidate, law: Law) -> str:
     if law.kind == "power":
         return "Check the power of the spacing by which it is divided. "
-    if law.kind == "factor" and not law.value:
+    has_derivative = any(summand.expr.has(sympy.Derivative) for summand in candidate.summands)
+    if law.kind == "factor" and not law.value and has_derivative:
         return "If it is in the code, it may not have been divided by the spacing. "
     if law.kind == "drift":
         return "Check the spacing: L/n and L/(n - 1) differ in this way. "
