@@ -248,6 +248,14 @@ def test_boundary_rows_are_blamed_only_if_they_are_wrong(inside, edge_order, kin
     assert [finding.kind for finding in result.findings] == kinds
 
 
+def test_a_mesh_that_is_not_refined():
+    def apply(problem, n):
+        x = np.r_[np.linspace(0, 0.5, n), 1]
+        return x, {"source": np.gradient(problem.exact(x), x, edge_order=2)}
+
+    assert found(study(apply, manufacture("diff(u, x)", "exp(3*x)"))) == [("mesh", None, None)]
+
+
 def test_rivals_are_named_together():
     def apply(problem, n):
         x, y, _, (xx, yy) = differences(problem, n)

@@ -14,6 +14,8 @@ from ...problem.problem import Problem
 from ...report.records import Finding
 from ...study.results.measure import Quantity
 from ...study.running.runner import reaches_user
+from ..findings import symptoms
+from ..findings.case import Case
 from ..probes import Prober
 from .candidates import Candidate, operator_parts, stencil_errors
 from .fit import (
@@ -43,11 +45,15 @@ def explain_operators(
     prober: Prober, verdicts: Mapping[Quantity, Verdict]
 ) -> tuple[list[Finding], list[str]]:
     """The findings, and a note on each failing operator that has none."""
-    failing = {q.name: q for q, v in verdicts.items() if not v.passed and v.cause not in _NO_LOSS}
+    lost = {q: v for q, v in verdicts.items() if not v.passed and v.cause not in _NO_LOSS}
+    failing = {quantity.name: quantity for quantity in lost}
     samples = cache(partial(kept_samples, prober, _LEVELS))
     findings, notes = [], []
     for key, quantity in failing.items():
         try:
+            case = Case(prober.runner, prober.ladder, {quantity: lost[quantity]}, math.inf)
+            if faulty_mesh := symptoms.mesh(case):
+                return faulty_mesh, []
             kept = [(prober.h[i], each[key]) for i, each in samples().items() if key in each]
             levels = levels_of(kept, prober.problem.variables)
             problem = as_equations(prober.problem, [key])
