@@ -260,7 +260,7 @@ FAMILIES = {
             "stages at thirds": timing("source"),
             "a step too few": [Truth("time-shift")],
             "a step too many": [Truth("time-shift")],
-            "equal weights": [],
+            "equal weights": ["time"],
         },
     ),
     "heated bar": Family(

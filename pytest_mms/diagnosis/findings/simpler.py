@@ -17,6 +17,7 @@ from ...problem.perturbed.perturbation import Perturbation
 from ...problem.perturbed.solution import SolutionPerturbation
 from ...problem.problem import Problem
 from ...report.records import Finding
+from ...study.results.measure import Measurement
 from ...study.rules import order_verdicts
 from ..probes import ProbeError
 from . import location
@@ -26,6 +27,7 @@ from .case import Case, described, restored
 # near, as long as it is not moving away, as it does when a smaller defect begins to show.
 _ORDER_SLACK = 0.25
 _ON_ORDER = 0.05
+_ON_DOMAIN = 0.05  # an adaptive solver may end a step or a cell away
 _ROUND_OFF = 1e-13  # of the solution's size
 # A window also weakens a defect elsewhere, and adds truncation error behind which that can hide.
 _WINDOWED_ERROR_LEFT = 0.2
@@ -39,7 +41,7 @@ def with_order(case: Case, perturbation: Perturbation, error_left: float = 1.0) 
         ladder = case.rerun(lambda _: perturbation, error_left)
     except ProbeError:  # the case counts them for its note
         return None
-    if ladder is None:
+    if ladder is None or not _same_domain(ladder.finest, case.ladder.finest):
         return None
     verdicts = order_verdicts(ladder, hints=False)
     outcomes = []
@@ -56,6 +58,14 @@ def with_order(case: Case, perturbation: Perturbation, error_left: float = 1.0) 
         else:
             return None
     return outcomes[0]
+
+
+def _same_domain(first: Measurement, second: Measurement) -> bool:
+    """A solver that returns other points or times for another problem cannot be compared."""
+    return all(
+        np.allclose(ends, usual, rtol=0, atol=_ON_DOMAIN * np.abs(usual).max())
+        for ends, usual in zip(first.box, second.box, strict=True)
+    )
 
 
 def _windowed(*factors: tuple[str, float, float]) -> Perturbation:
@@ -176,14 +186,14 @@ def ignored_boundary_data(case: Case) -> list[Finding]:
         return []
 
     def matters(name: str) -> bool:
-        raised = Perturbation(data={name: DataPerturbation(offset=1.0)})
+        raised = Perturbation(data={name: DataPerturbation(factor=2.0, offset=1.0)})
         errors = case.solve(raised, case.cheap_level, keep=False).errors
         own = case.ladder.measurements[case.cheap_level].errors
         return not np.allclose(list(errors.values()), list(own.values()), rtol=1e-9, atol=0)
 
     ignored = [name for name in names if not matters(name)]
-    # A result that depends on nothing at all says nothing about the boundary.
-    if not ignored or not any(matters(name) for name in sorted(asked & {"source", "initial"})):
+    # If other data are lost too, the fault lies where they are all put together.
+    if not ignored or not all(matters(name) for name in sorted(asked & {"source", "initial"})):
         return []
     message = (
         f"the error is largest at a boundary, and the result does not depend on `{ignored[0]}`, "

@@ -12,7 +12,7 @@ from .case import FEW, Case
 
 # The extent of cell centres or interior nodes changes by less, once there are a few of them.
 _EXTENT_RATIO = 1.25
-_GAP_KEPT = 0.8  # a gap that keeps this share of its width over two refinements does not shrink
+_KEPT = 0.8  # a size that keeps this share of itself under refinement does not shrink
 _ENORMOUS = 1e8  # times the solution; no wrong factor or power of h gives such an error
 _UNMOVED = 0.02  # of the way from the initial data to the exact solution
 
@@ -72,7 +72,7 @@ def _gap(x: str, points: list[Array], labels: list[str]) -> Finding | None:
     before = np.diff(coarse).max()
     i = np.argmax(np.diff(fine))
     width = fine[i + 1] - fine[i]
-    if not width > _GAP_KEPT * before:
+    if not width > _KEPT * before:
         return None
     message = (
         f"the widest gap between the returned points does not shrink: it is {before:.3g} on level "
@@ -147,7 +147,7 @@ def unmoved(case: Case) -> list[Finding]:
             # Medians pass over boundary values, which may well have been updated.
             moved = np.median(np.abs(sample.values - start))
             progress.append(moved / np.median(np.abs(sample.exact - start)))
-        if progress[1] < _UNMOVED and progress[1] <= max(_GAP_KEPT * progress[0], 1e-12):
+        if progress[1] < _UNMOVED and progress[1] <= max(_KEPT * progress[0], 1e-12):
             message = (
                 f"{quantity.name} has not left its initial data: it has made {progress[1]:.1%} of "
                 "the change that it should. Check the size and number of the steps, and that each "

@@ -17,6 +17,7 @@ from .fitting import Fit, Misfit
 from .suspects import Suspect
 
 _ERROR_LEFT = 0.3  # the share of the error that a correction may leave
+_UNRESOLVED = 0.1  # of the solution; errors this large can fall at any order by chance
 _DRIFT = 0.35  # how far the amount may move between two levels; one that shrinks with h halves
 _EXCESS_ORDER = 1.2  # an order further above the expected one is a chance result
 _OFF_WHOLE_ORDER = 0.25
@@ -73,7 +74,12 @@ def _rounded(value: float, uncertainty: float) -> float:
 def corrected(case: Case, correction: Callable[[float], Perturbation]) -> Verdicts | None:
     """The verdicts with a correction that depends on h, if it removes most of the finest error."""
     ladder = case.rerun(correction, _ERROR_LEFT)
-    return order_verdicts(ladder, hints=False) if ladder else None
+    if ladder is None:
+        return None
+    for q in case.failing:
+        if ladder.finest.errors[q] > _UNRESOLVED * (ladder.scale(q.name) or math.inf):
+            return None
+    return order_verdicts(ladder, hints=False)
 
 
 def restores(case: Case, verdicts: Verdicts) -> bool:
