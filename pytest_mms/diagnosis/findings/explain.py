@@ -63,7 +63,7 @@ class _Inquiry:
         perturbable = self._has_terms()
         if found := self._first(symptoms.blow_up):
             # An unstable run says nothing of factors or places, but may still need one term.
-            return found + self._first(simpler.needs_term) if perturbable else found
+            return [*found, *self._first(simpler.needs_term)] if perturbable else found
         if perturbable and (found := self._first(cancellation.noisy_data)):
             return found
         if found := self._first(mismatch.components_swapped, mismatch.misplaced):
@@ -107,6 +107,7 @@ class _Inquiry:
         return self._first(partial(simpler.needs_term, in_time=bool(timing))) + timing
 
     def _has_terms(self) -> bool:
+        """Whether the problem can be perturbed. If not, the note will say so."""
         if self.case.reference.introspection is None:
             self.obstacles.append(
                 "terms and data could not be perturbed, since the exact solution is a plain "
@@ -147,13 +148,13 @@ class _Inquiry:
         return []
 
     def notes(self, findings: list[Finding]) -> list[str]:
+        if findings:
+            return []
         case = self.case
-        said = [*case.observed, *self.obstacles]
+        said = ["the search found no cause", *case.observed, *self.obstacles]
         if case.failed_probes:
             said.append(
                 f"{case.failed_probes} of its {case.calls} altered problems were beyond the "
                 "solver, which is no fault, but leaves open what they were to test"
             )
-        if not findings:
-            return ["; ".join(["the search found no cause", *said])]
-        return []
+        return ["; ".join(said)]

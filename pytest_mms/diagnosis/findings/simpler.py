@@ -26,7 +26,7 @@ from .case import Case, described, restored
 # A simpler problem may be less well resolved than the user's. So its order need only come this
 # near, as long as it is not moving away, as it does when a smaller defect begins to show.
 _ORDER_SLACK = 0.25
-_ON_ORDER = 0.05
+_ON_ORDER = 0.05  # this near, an order may move either way
 _ON_DOMAIN = 0.05  # an adaptive solver may end a step or a cell away
 _ROUND_OFF = 1e-13  # of the solution's size
 # A window also weakens a defect elsewhere, and adds truncation error behind which that can hide.
@@ -36,7 +36,10 @@ _BOUNDARY_DATA = ("exact", "neumann", "robin", "field")
 
 
 def with_order(case: Case, perturbation: Perturbation, error_left: float = 1.0) -> str | None:
-    """How the solver converges on this problem, if it has its order there."""
+    """How the solver converges on this problem, as in "is exact", if it has its order there.
+
+    It must also leave no more than the share `error_left` of the study's finest error.
+    """
     try:
         ladder = case.rerun(lambda _: perturbation, error_left)
     except ProbeError:  # the case counts them for its note
@@ -47,7 +50,9 @@ def with_order(case: Case, perturbation: Perturbation, error_left: float = 1.0) 
     outcomes = []
     for quantity in case.failing:
         orders = local_orders(np.array(ladder.h), np.array(ladder.errors[quantity]))
-        before, last = abs(orders[-2:] - max(case.expected[quantity], np.round(orders[-1])))
+        # A simpler problem may have a higher order than the one claimed.
+        target = max(case.expected[quantity], np.round(orders[-1]))
+        before, last = abs(orders[-2:] - target)
         size = ladder.scale(quantity.name) or 0.0
         if max(ladder.errors[quantity]) < _ROUND_OFF * size:
             outcomes.append("is exact")
