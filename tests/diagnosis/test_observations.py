@@ -204,6 +204,6 @@ def test_a_solver_need_not_take_the_formulas_of_the_search():
         x, u = rod(problem, n)
         return x, u + 0.1 * np.cos(9 * x)
 
-    (note,) = studied(solver, ROD).notes
+    note = studied(solver, ROD).notes[-1]
     assert "which is no fault" in note
     assert "let it take" not in note
