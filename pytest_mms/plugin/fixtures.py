@@ -73,7 +73,7 @@ class Recorder:
 
 @pytest.fixture(scope="session")
 def mms() -> Helpers:
-    """The helpers of pytest-mms as methods, and the test's settings, such as `mms.order`."""
+    """The functions of pytest-mms as methods, and the test's settings, such as `mms.order`."""
     return Helpers()
 
 

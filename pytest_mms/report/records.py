@@ -34,12 +34,30 @@ class Finding:
         What was found, such as "term", "boundary" or "edit".
     message : str
         What was observed, in a sentence or two.
-    term, factor : str, float or None
-        The term at fault, and the factor by which it is wrong.
-    path, line : str, int or None
-        Of an "edit": the source file, and the number of the line.
-    before, after : str or None
-        Of an "edit": the line as it is, and as it restores the order.
+    term : str or None
+        What is at fault: a term, a parameter or some data.
+    factor : float or None
+        The factor by which it is wrong.
+    path : str or None
+        Of an "edit": the source file.
+    line : int or None
+        Of an "edit": the number of the line.
+    before : str or None
+        Of an "edit": the line as it is.
+    after : str or None
+        Of an "edit": the line as it restores the order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pytest_mms import manufacture, run_study
+    >>> def forgets_c(problem, n):
+    ...     t = np.linspace(0, 1, n + 1)
+    ...     return t[1:], problem.exact(0) + np.cumsum(problem.source(t[1:] - 0.5 / n)) / n
+    >>> problem = manufacture("c*diff(u, t)", "exp(t)", params={"c": 4})
+    >>> (finding,) = run_study(forgets_c, problem, order=2).findings
+    >>> finding.kind, finding.term, round(finding.factor, 2)
+    ('term', 'c*diff(u, t)', 0.25)
     """
 
     kind: str

@@ -43,7 +43,22 @@ def one_or_dict(values: Mapping[Quantity, _T]) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A finished study. It prints as its table."""
+    """What every assertion returns. It prints as its table, and is true only if it passed.
+
+    A dict by quantity has keys such as "u", or "u, L2" where a field has several norms.
+
+    Attributes
+    ----------
+    levels : list
+        The levels that were run, from coarse to fine.
+
+    Examples
+    --------
+    >>> from pytest_mms import run_study
+    >>> study = run_study(lambda n: 3 / n**2, order=2, levels=[10, 20, 40])
+    >>> study.passed, round(study.order, 2), study.h
+    (True, 2.0, [0.1, 0.05, 0.025])
+    """
 
     levels: list[Any]
     _errors: Mapping[Quantity, Sequence[float]]
@@ -53,14 +68,17 @@ class Study:
 
     @property
     def passed(self) -> bool:
+        """Whether every quantity passed."""
         return all(self._verdicts.values())
 
     @property
     def h(self) -> list[Any]:
+        """The mesh size of each level."""
         return list(self._record.h)
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
+        """The `Verdict` on each quantity, as a dict even if there is only one."""
         return _ByQuantity(self._verdicts)
 
     @property
@@ -75,11 +93,12 @@ class Study:
 
     @property
     def findings(self) -> list[Finding]:
-        """Where the bug seems to be, if the study failed and something could be shown."""
+        """A list of `Finding`, which is empty after a pass or if nothing could be shown."""
         return list(self._record.findings)
 
     @property
     def notes(self) -> list[str]:
+        """Remarks that change no verdict, such as a term that the study cannot test."""
         return list(self._record.notes)
 
     @property
@@ -105,7 +124,26 @@ class Study:
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the errors and the reference slope, on a new figure unless `ax` is given."""
+        """Draw the errors against h, with the claimed slope. This needs Matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default on a new figure of pyplot.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> from pytest_mms import run_study
+        >>> study = run_study(lambda n: 3 / n**2, order=2, levels=[10, 20, 40])
+        >>> study.plot(Figure().subplots()).get_xlabel()
+        'h'
+        """
         plot.require_matplotlib()
         if ax is None:
             from matplotlib import pyplot
@@ -123,7 +161,22 @@ class Study:
 
 
 class ConvergenceError(AssertionError):
-    """A study did not pass. It is at hand as `study`."""
+    """The `AssertionError` of a study that failed or was inconclusive.
+
+    Attributes
+    ----------
+    study : Study
+        That study.
+
+    Examples
+    --------
+    >>> from pytest_mms import assert_converges
+    >>> try:
+    ...     assert_converges(lambda n: 3 / n, order=2, levels=[10, 20, 40, 80])
+    ... except ConvergenceError as error:
+    ...     print(round(error.study.order, 2))
+    1.0
+    """
 
     def __init__(self, study: Study, *, drawn: bool = False) -> None:
         super().__init__(text.failure(study._record, drawn=drawn))

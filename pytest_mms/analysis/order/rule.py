@@ -41,11 +41,37 @@ def judge(
     floor: float | None = None,
     dtype: DTypeLike = "float64",
 ) -> Verdict:
-    """Judge whether `errors` fall as `h**order`. An error may be a `MonteCarlo`.
+    """Judge whether errors fall as h**order. Nothing is raised or reported if they do not.
 
-    `tol` is how far the order may fall short: by default 0.1, or 5% of a high order. `strict`
-    also fails an order that is too high. `scale` (the size of the exact solution) and `dtype`
-    locate round-off; `floor` is an absolute error that is known to be noise.
+    Parameters
+    ----------
+    h : array_like
+        The mesh sizes, from coarse to fine.
+    errors : array_like
+        One for each size: a number or a `MonteCarlo`.
+    order : float
+        The claimed order.
+    tol : float, optional
+        How far the order may fall short: by default 0.1, or 5% of a high order.
+    strict : bool, optional
+        Whether an order that is too high fails too.
+    scale : float, optional
+        The size of the exact solution, from which the size of round-off follows.
+    floor : float, optional
+        An absolute error that is known to be noise.
+    dtype : dtype, optional
+        The precision in which the errors were computed.
+
+    Returns
+    -------
+    Verdict
+        It is true only for a pass.
+
+    Examples
+    --------
+    >>> verdict = judge([0.4, 0.2, 0.1, 0.05], [8e-2, 4e-2, 2e-2, 1e-2], order=2)
+    >>> verdict.passed, verdict.cause, round(verdict.order, 2)
+    (False, 'lower-order', 1.0)
     """
     rule = OrderRule(order, tolerance(order, tol), strict)
     values, stderrs = split_stderrs(errors)

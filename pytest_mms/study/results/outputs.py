@@ -17,11 +17,31 @@ _COUNTS = (*_TOTALS, "dim")
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Point values, with what a tuple has no place for.
+    """What a solver returns in place of ``(x, u)`` when it knows more than points and values.
 
-    `at` is the tuple of coordinates, `weights` are cell volumes or quadrature weights, and `h`
-    is the measured mesh size. `values` may be a dict by field. With `averages`, the values are
-    cell means on a tensor grid, and each array in `at` holds the edges of an axis.
+    Parameters
+    ----------
+    values : array_like or dict
+        The computed values, or a dict of them by field.
+    at : tuple
+        The coordinates, in the order of `Problem.variables`.
+    weights : array_like, optional
+        Cell volumes or quadrature weights, for the norm.
+    h : float, optional
+        The measured mesh size.
+    averages : bool, optional
+        Whether the values are cell means on a tensor grid. Each array in `at` then holds the
+        edges of an axis.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pytest_mms import assert_exact, manufacture
+    >>> def cell_means(problem, n):
+    ...     edges = np.linspace(0, 1, n + 1)
+    ...     return Solution(n * np.diff(np.sin(edges)), (edges,), averages=True)
+    >>> assert_exact(cell_means, manufacture("u", "cos(x)"), levels=[4, 8]).passed
+    True
     """
 
     values: Any
@@ -34,7 +54,22 @@ class Solution:
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """An error that was estimated from samples, with the standard error of that estimate."""
+    """An error that was estimated from samples, as for a stochastic differential equation.
+
+    Parameters
+    ----------
+    error : float
+        The estimate.
+    stderr : float
+        Its standard error, which tells the verdict how much of it may be chance.
+
+    Examples
+    --------
+    >>> from pytest_mms import judge
+    >>> errors = [MonteCarlo(error, stderr=1e-5) for error in (0.08, 0.04, 0.02, 0.01)]
+    >>> judge([0.4, 0.2, 0.1, 0.05], errors, order=1).passed
+    True
+    """
 
     error: float
     stderr: float
