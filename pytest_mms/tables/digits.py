@@ -28,7 +28,12 @@ class _Format(NamedTuple):
 
 
 def rounding(table: Table, name: str) -> Array:
-    """For each row, half a unit of the last digit that the column's format prints."""
+    """For each row, half a unit of the last digit that the column's format prints.
+
+    The format is fixed if the cells agree in their decimals or their digits, and are several or
+    padded with zeros. Otherwise it has the column's most digits if those are six or more, and
+    else the table's.
+    """
     values = np.abs(table[name])
     formats = _formats(table.printed.get(name, ()))
     if not formats:
