@@ -71,7 +71,7 @@ def _section(number: int, record: Record) -> str:
         f'<section id="study-{number}" class="{_style(record)}">'
         f'<h2><a href="#studies">all studies</a>{escape(content.title(record))}</h2>'
         f'{_problem(record)}{findings}{footnotes}<div class="panes"><div>{tables}</div>'
-        f"<div>{''.join(map(_sketch, record.sketches))}{convergence}</div></div></section>"
+        f"<figure>{convergence}</figure>{''.join(map(_sketch, record.sketches))}</div></section>"
     )
 
 
@@ -115,9 +115,12 @@ def _series(record: Record, series: Series) -> str:
         f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>"
         for row in content.rows(record, series)
     )
+    table = f"<table><tr>{header}</tr>{body}</table>"
+    if record.kind == "derivative" and series.expected is None:
+        table = ""  # The dot-product test has one error for all steps, and the heading gives it.
     return (
         f'<h3><b class="{status.split()[0].lower()}">{status}</b> {escape(series.label)}: '
-        f"{escape(content.result(record, series))}</h3><table><tr>{header}</tr>{body}</table>"
+        f"{escape(content.result(record, series))}</h3>{table}"
         + (f"<p>{escape(remark)}</p>" if remark else "")
     )
 
@@ -126,7 +129,7 @@ def _sketch(sketch: Sketch) -> str:
     caption = f"The error field of {sketch.quantity} at {sketch.where}"
     # Thousands of cells are far smaller as pixels than as shapes.
     image = _image(partial(field_plot.figure, sketch), caption, pixels=len(sketch.points) > 1)
-    return f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>"
+    return f"<figure><figcaption>{escape(caption)}</figcaption>{image}</figure>"
 
 
 def _image(figure: "Callable[[], Figure]", description: str, *, pixels: bool = False) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy
-from pytest_mms import Solution, manufacture, run_study
+from pytest_mms import Solution, assert_derivative, manufacture, run_study
 from pytest_mms.report import field_plot, html, json_report
 from pytest_mms.report.records import Comparison, Record
 from pytest_mms.study.results.reference import Reference
@@ -48,6 +48,15 @@ def test_the_overview_is_worst_first_and_links_to_every_study():
     assert [name for _, name in links] == ["failed", "regressed", "expected", "narrow", "ample"]
     assert re.findall(r'<section id="(.*?)".*?</a>(.*?)</h2>', page) == links
     assert "blind to a&lt;b" in page
+
+
+@pytest.mark.slow
+def test_the_dot_product_test_has_a_heading_and_no_table():
+    linalg = pytest.importorskip("scipy.sparse.linalg")
+    study = assert_derivative(np.sin, lambda x: linalg.aslinearoperator(np.diag(np.cos(x))), X[1:4])
+    page = html.render([study._record])
+    assert "adjoint: largest error" in page
+    assert page.count("<table>") == 1
 
 
 def test_the_problem_is_shown_as_it_was_written():
