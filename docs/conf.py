@@ -23,16 +23,17 @@ release = metadata.version(project)
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4
 smartquotes = False  # They would turn the two hyphens of a flag into a dash.
-default_role = "py:obj"  # In a docstring, `Study` becomes a link.
+default_role = "literal"
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings give the types in words.
 napoleon_google_docstring = False
-napoleon_use_rtype = False
+napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
+pygments_style = "default"  # The theme's own shows a diff without red and green.
 html_show_copyright = False
 html_copy_source = False
 html_static_path = ["site.css"]
@@ -47,6 +48,12 @@ def setup(app):
     for name in pytest_mms.__all__:
         write_name_page(name)
     app.connect("source-read", adapt)
+    app.connect("autodoc-process-docstring", link_public_names)
+
+
+def link_public_names(app, kind, name, member, options, lines):
+    names = re.compile(rf"(?<![`:])`({'|'.join(pytest_mms.__all__)})`")
+    lines[:] = [names.sub(r":py:obj:`~pytest_mms.\1`", line) for line in lines]
 
 
 def adapt(app, docname, source):

@@ -24,7 +24,7 @@ class Solution:
     values : array_like or dict
         The computed values, or a dict of them by field.
     at : tuple
-        The coordinates, in the order of `Problem.variables`.
+        The coordinates, in the order of the problem's variables.
     weights : array_like, optional
         Cell volumes or quadrature weights, for the norm.
     h : float, optional
