@@ -9,8 +9,8 @@ END = 32400
 
 
 def basis_for(n, degree):
-    """n by n/5 quadrilaterals on [0, 1] x [-0.2, 0]."""
-    mesh = skfem.MeshQuad.init_tensor(np.linspace(0, 1, n + 1), np.linspace(-0.2, 0, n // 5 + 1))
+    """n by n/4 quadrilaterals on [0, 1] x [-0.2, 0]."""
+    mesh = skfem.MeshQuad.init_tensor(np.linspace(0, 1, n + 1), np.linspace(-0.2, 0, n // 4 + 1))
     return skfem.Basis(mesh, {1: skfem.ElementQuad1, 2: skfem.ElementQuad2}[degree]())
 
 

@@ -14,7 +14,7 @@ problem = catalog.advection_diffusion_reaction(2)
 
 
 def solve(problem, n, convection=fipy.CentralDifferenceConvectionTerm):
-    p, mesh = problem.params, fipy.Grid2D(nx=n, ny=n, dx=1 / n, dy=1 / n)
+    p, mesh = problem.params, fipy.Grid2D(nx=n, ny=n, dx=1 / n, dy=0.7 / n)
     u = fipy.CellVariable(mesh=mesh)
     u.constrain(problem.exact(*mesh.faceCenters.value), mesh.exteriorFaces)
     source = fipy.CellVariable(mesh=mesh, value=problem.source(*mesh.cellCenters.value))

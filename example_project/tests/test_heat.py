@@ -10,9 +10,12 @@ from solvers import heat
 
 pytestmark = [pytest.mark.mms(order=2), pytest.mark.parametrize("dim", [1, 2, 3])]
 
+SIDES = (1, 1.2, 1.5)  # with equal spacings, dx in place of dy would pass
+
 
 def solve(problem, n, bug=None, end=0.02):
-    p, axes = problem.params, [np.linspace(0, 1, n + 1)] * (len(problem.variables) - 1)
+    p = problem.params
+    axes = [np.linspace(0, side, n + 1) for side in SIDES[: len(problem.variables) - 1]]
     grid = np.ix_(*axes)
     k = np.polynomial.Polynomial([p["k_0"], p["k_1"], p["k_2"]])
     capacity = p["rho"] * np.polynomial.Polynomial([p["cp_0"], p["cp_1"], p["cp_2"]])

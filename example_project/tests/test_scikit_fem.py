@@ -14,13 +14,13 @@ from skfem.models.poisson import laplace, vector_laplace
 pytestmark = pytest.mark.mms(levels=[4, 8, 16, 32])
 
 
-def square(n):
-    return skfem.MeshTri.init_tensor(*[np.linspace(0, 1, n + 1)] * 2)
+def rectangle(n):
+    return skfem.MeshTri.init_tensor(np.linspace(0, 1, n + 1), np.linspace(0, 0.7, n + 1))
 
 
 def poisson(problem, n, element, quadrature=None):
     """Measures its own errors, as finite element codes do."""
-    basis = skfem.Basis(square(n), element, intorder=6)
+    basis = skfem.Basis(rectangle(n), element, intorder=6)
     coarse = skfem.Basis(basis.mesh, element, quadrature=quadrature) if quadrature else basis
     load = skfem.LinearForm(lambda v, w: problem.source(*w.x) * v).assemble(coarse)
     matrix = problem.params["k"] * laplace.assemble(basis)
@@ -49,7 +49,7 @@ def test_one_point_quadrature_is_caught():
 
 def stokes(problem, n, pressure_sign=-1):
     """Returns the fields at the quadrature points, and leaves the measuring to the study."""
-    velocity = skfem.Basis(square(n), skfem.ElementVector(skfem.ElementTriP2()), intorder=6)
+    velocity = skfem.Basis(rectangle(n), skfem.ElementVector(skfem.ElementTriP2()), intorder=6)
     pressure = velocity.with_element(skfem.ElementTriP1())
     b = pressure_sign * divergence.assemble(velocity, pressure)
     matrix = skfem.bmat(

@@ -20,8 +20,9 @@ END = 0.02
 
 
 def solve(problem, n, stretch=0.0, speed_factor=1.0, source_at_centres=False):
-    s = np.linspace(0, 1, n + 1)
-    edges = [s + stretch * np.sin(2 * np.pi * s)] * (len(problem.variables) - 1)
+    counts = (n, 3 * n // 4)[: len(problem.variables) - 1]
+    uniform = [np.linspace(0, 1, count + 1) for count in counts]
+    edges = [s + stretch * np.sin(2 * np.pi * s) for s in uniform]
     source = partial(problem.source.average, *edges)
     if source_at_centres:
         source = partial(problem.source, *np.ix_(*((x[1:] + x[:-1]) / 2 for x in edges)))
