@@ -21,6 +21,10 @@ def uneven_times(
 ) -> str | None:
     """What is wrong with the final times of the levels, if anything is.
 
+    They must not shrink with h, nor differ between any two levels by more than a step. The step is
+    seldom known, so it is taken for a share of the run that shrinks with h, down to that of an
+    output interval.
+
     `steps` has the longest step between the times that each level returned, or 0.
     """
     runs = [

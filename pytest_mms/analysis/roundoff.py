@@ -60,7 +60,12 @@ class Noise:
         return float(self.eps ** (2 / (2 + self.conditioning)))
 
     def ceiling(self, amplified: Array | float, errors: Array) -> Array:
-        """The largest error on each level that round-off could explain."""
+        """The largest error on each level that round-off could explain.
+
+        It is that of a solve on a coarse grid, `amplified` by the conditioning. The loss of a third
+        of the digits is always allowed. No more than `worst` is, which is half of the digits for an
+        equation of second order. With no scale, the largest error stands in for it.
+        """
         relative = np.clip(
             SOLVE_ROUNDINGS * self.eps * amplified, self.eps**KEPT_DIGITS, self.worst
         )
@@ -71,6 +76,7 @@ class Noise:
         """Whether the levels from `start` on are small enough for noise, and behave like it."""
         trend = errors[start - 1] * (h / h[start - 1]) ** order if start else 0
         certain = errors <= LAST_BITS * self.unit
+        # A level just above a floor may be that floor plus the error which the trend predicts.
         certain |= errors <= self.floor + np.minimum(trend, FLOOR_REACH * self.floor)
         if np.all(certain[start:]):
             return True
@@ -90,7 +96,11 @@ class Noise:
 
     def small_enough(self, h: Array, errors: Array, start: int, amplified: float) -> bool:
         """Whether the tail starts under the ceiling, and grows from there no further than
-        round-off can. A declared floor does not grow."""
+        round-off can.
+
+        For an equation of second order, it may grow until a quarter of the digits is left. A
+        declared floor does not grow.
+        """
         first = replace(self, floor=0).ceiling(amplified, errors)[start]
         grown = first * (h[start] / h) ** (self.conditioning + 2)
         most = math.sqrt(self.worst) * (self.scale or errors.max())

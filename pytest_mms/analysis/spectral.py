@@ -28,6 +28,9 @@ from .verdict import Verdict
 def judge_spectral(n: Array, errors: Array, noise: Noise) -> Verdict:
     """Judge errors at rising degrees `n`.
 
+    For exp(-r n) the apparent algebraic order grows as n, and for a power of n it does not grow. So
+    that growth is measured, over the levels that resolve the solution and lie above round-off.
+
     On a pass `order` holds the rate r of exp(-r n); for algebraic decay, the algebraic order.
     """
     if not np.all(np.isfinite(errors)):

@@ -22,7 +22,14 @@ _POINTS = 32
 
 
 def widest_noise(ladder: Ladder, quantity: Quantity, dtype: Any = DOUBLE) -> Noise:
-    """The most round-off that is plausible, in a precision no better than `dtype`."""
+    """The most round-off that is plausible, in a precision no better than `dtype`.
+
+    - The size of the solution is its largest during the run, which is taken to start at t = 0. For
+      a bare error, it is what the largest error would grow to on a single cell, but at most 1.
+    - An equation of differential order m has the conditioning h^-m, and may keep as few as
+      2 / (2 + m) of the digits.
+    - Errors that are all exact float32 numbers are taken to be in that precision.
+    """
     errors, scale = ladder.errors[quantity], ladder.scale(quantity.name)
     noise = ladder.noise(quantity, scale)
     dtype = coarsest(dtype, noise.dtype, apparent_dtype(errors))

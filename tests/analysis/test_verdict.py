@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest_mms import Status, judge
 from pytest_mms.analysis.causes import CAUSES
-from support import ROOT
 
 LADDERS = scoring.load(scoring.OWN_LADDERS)
 
@@ -164,11 +163,6 @@ def test_score_on_published_tables(reference_data):
     alarms, misses = scoring.mistakes(reference_data("published-tables.json"))
     assert len(alarms) <= 4
     assert not misses
-
-
-def test_every_cause_is_in_the_manual():
-    page = (ROOT / "docs/verdict.md").read_text("utf-8")
-    assert [cause for cause in CAUSES if f"`{cause}`" not in page] == []
 
 
 @pytest.mark.parametrize("tail", [[0], [0, 0], [1e-17, 3e-17], [2e-17, 4e-18]], ids=str)

@@ -1,4 +1,4 @@
-"""Why further levels could still change a verdict: "Doubts" in docs/verdict.md."""
+"""Why further levels could still change a verdict. study/refinement.py acts on these doubts."""
 
 from ..thresholds import FITTED_LEVELS, IRREGULAR_SHARE, SLIGHT, SMALLEST_LOSS
 from .trend import Trend, moves_away, rises, turns
@@ -45,12 +45,14 @@ def of_failure(t: Trend) -> str:
     if t.zigzags or turns(t.steps, t.tol) > 1:
         return Doubt.SCATTER
     # Local orders may agree by luck if they are short by less than any defect costs, or if they
-    # are few and short by less than a whole order.
+    # are short by less than a whole order on fewer than five levels.
     lost = t.last < t.order - SMALLEST_LOSS + t.tol
     clear = len(t.steps) > FITTED_LEVELS or t.last < t.order - 1 + t.tol
     return "" if _settled(t) and lost and clear else Doubt.UNSETTLED
 
 
 def _settled(t: Trend) -> bool:
+    """Whether the last order hardly moved, and the last three, or all in the last halving of h,
+    lie within the tolerance of each other."""
     recent = t.steps[-max(FITTED_LEVELS, t.spanning(1) - 1) :]
     return bool(abs(t.change) <= SLIGHT * t.tol and recent.max() - recent.min() <= t.tol)

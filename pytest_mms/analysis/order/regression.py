@@ -2,6 +2,14 @@
 
 Between close levels a local order is mostly scatter, but there are enough of them to measure that
 scatter, and so to give the fitted order a standard error.
+
+1. The size of round-off is read from the least errors. It is taken out of the others, and the
+   levels that are hardly above it are set aside.
+2. The scatter is measured from third differences, which a smooth curve does not have.
+3. The fit spans three halvings of h, or as little as one if the coarse levels bend the line.
+4. It passes if it comes within the tolerance, give or take three standard errors, and the slope on
+   the finest levels is not leaving the claim. Scatter excuses only so much: the shortfall and the
+   standard error must both stay under half an order, or a little more at the highest orders.
 """
 
 from dataclasses import replace

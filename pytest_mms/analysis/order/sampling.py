@@ -49,7 +49,18 @@ def judge_sampled(
     tol: float,
     up_to: Callable[[int], Verdict],
 ) -> Verdict:
-    """Judge a ladder, coarse to fine. `up_to(end)` is the plain rule's verdict on its start."""
+    """Judge a ladder, coarse to fine. `up_to(end)` is the plain rule's verdict on its start.
+
+    Levels that are lost in noise are set aside. If the standard errors of the rest hardly move the
+    local orders, the plain rule decides. Otherwise a weighted fit does:
+
+    - It passes if it is within the tolerance, and surely clear of losing half an order, or half of
+      an order under 1.
+    - It fails only if the plain rule fails, the finest errors are well clear of noise, and their
+      fit is surely a quarter of an order short.
+    - Noise can hide that an order is still rising. So a lower order that could reach the claim on
+      the next level fails only if it is under half the claim.
+    """
     clear = np.flatnonzero(errors >= LOST_IN_NOISE * stderrs)
     end = int(np.max(clear, initial=-1)) + 1
     # A blow-up of a few paths has a standard error as large as itself, and must not hide in it.

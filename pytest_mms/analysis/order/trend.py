@@ -1,4 +1,7 @@
-"""Steps 2 to 4 of the rule: reading the local orders of a ladder that is free of round-off."""
+"""Reading the local orders of a ladder that is free of round-off: steps 2 to 4 of the rule.
+
+docs/verdict.md has the steps in words.
+"""
 
 import math
 from functools import cached_property
@@ -133,7 +136,10 @@ def _on_order(t: Trend) -> bool:
 
 
 def moves_away(t: Trend) -> bool:
-    """A second error is taking over: down if the two add, and ever faster up if they cancel."""
+    """Whether a second error is taking over, as a small defect does at first.
+
+    The order then falls if the two errors add, and rises ever faster if they cancel.
+    """
     believed = t.earlier_change * t.change > 0 or abs(t.change) > JUMP * t.tol
     sinks = t.last < t.order - SLIGHT * t.tol and t.last + t.change < t.least
     soars = t.last > t.most and t.change > max(abs(t.earlier_change), SLIGHT * t.tol)
