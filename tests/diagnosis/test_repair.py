@@ -174,6 +174,20 @@ def test_missing_code_is_not_made_up_for_by_a_shorter_run(load):
 
 
 @slow
+def test_the_order_is_not_raised_by_refining_faster(load):
+    scheme = load("""
+        def euler(problem, n, steps):
+            u = problem.exact(0.0)
+            for i in range(steps):
+                u = u + (problem.source(i / steps) - problem.params["k"] * u**2) / steps
+            return 1.0, u
+        def solve(problem, n):
+            return euler(problem, n, n * 2)
+    """)
+    assert not converges(scheme.solve, levels=[4, 8, 16, 32]).findings
+
+
+@slow
 def test_the_measurement_of_a_solver_is_not_edited(load):
     scheme = load("""
         def forward(f, x, h):

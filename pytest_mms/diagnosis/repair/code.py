@@ -146,6 +146,7 @@ class Trace:
         self.lines: dict[tuple[str, int], set[int]] = defaultdict(set)
         self.variables: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)
         self.results: dict[tuple[str, int], Any] = {}
+        self.work = 0  # the number of lines that ran
         self.names: set[str] = set()  # of all globals, attributes and enclosed variables
 
     def of(self, call: Callable[[], Any]) -> Any:
@@ -162,6 +163,7 @@ class Trace:
         key = code.co_filename, code.co_firstlineno
         if event == "line":
             self.lines[key].add(frame.f_lineno)
+            self.work += 1
         elif event == "return":
             self.results[key] = result
             self._calls[code] += 1

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 from numbers import Real
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from ... import __all__ as public_names
@@ -23,6 +23,7 @@ from .tables import ConstantTable, dependents, mentioned, tables
 
 _BATCH = 60  # tasks for one process
 _LEAST_EXTRA_SECONDS = 10.0
+_MORE_GROWTH = 1.3
 _MANY_DIGITS = re.compile(r"\.0*[1-9]\d{3,}|\d/\d{3}")
 _OWN_ERROR = (
     "the solver measures its own error, so the test's file and the functions that return the error "
@@ -52,6 +53,7 @@ class RepairSearch:
         self.test = next((f for f in files.values() if Path(f.path).resolve() == test), None)
         self.started = time.monotonic()
         self.tried: set[Edit | Template] = set()
+        self.growth = 1.0  # of its work, from the first level to the second
         self.is_repeatable = False  # whether the solver gives the same error each time
         self.tables: list[ConstantTable] = []
         self.stored: dict[Passage, list[ConstantTable]] = {}  # the tables that a passage computes
@@ -99,7 +101,10 @@ class RepairSearch:
     def _passages(self) -> list[Passage]:
         """Those that the solver runs or reads, but none that the problem or the measurement do."""
         ladder, fixed = self.oracle.ladder, Trace(self.files)
-        traces = [self._trace(index, fixed) for index in range(len(ladder.levels))[:2]]
+        traces = self._traces(fixed)
+        self.growth = _growth(traces)
+        if any(_is_of_jax(x) for seen in traces[0].variables.values() for x in seen.values()):
+            raise RuntimeError("the solver uses JAX, which hangs as soon as it must compile")
         ran = {key: lines for key, lines in traces[0].lines.items() if key not in fixed.lines}
         files = dict(self.files)
         if self.oracle.claim.kind in ("order", "exact", "spectral") and not ladder.finest.scales:
@@ -128,6 +133,9 @@ class RepairSearch:
                     passage = stored.setdefault(node, Passage(table.file, node, node, {}, ()))
                     self.stored.setdefault(passage, []).append(table)
         return [*passages, *stored.values()]
+
+    def _traces(self, fixed: Trace) -> list[Trace]:
+        return [self._trace(index, fixed) for index in range(len(self.oracle.ladder.levels))[:2]]
 
     def _trace(self, index: int, fixed: Trace) -> Trace:
         """Trace the solver on a level, and in `fixed` all that its result is held against."""
@@ -200,7 +208,17 @@ class RepairSearch:
         if self._attempt(passage, passage.unchanged, self.oracle.promising):
             return None
         arbitrary = any(x not in passage.unchanged.text for x in _MANY_DIGITS.findall(edit.text))
-        return self._attempt(passage, edit, partial(self.oracle.confirmation, arbitrary))
+        if self._attempt(passage, edit, self._keeps_refinement):
+            return self._attempt(passage, edit, partial(self.oracle.confirmation, arbitrary))
+        return None
+
+    def _keeps_refinement(self) -> bool:
+        """An edit could raise the order by taking n**2 steps for n, which shows in its work."""
+        ladder = self.oracle.ladder
+        if not ladder.orders:
+            return True
+        usual = max(self.growth, ladder.h[0] / ladder.h[1])
+        return _growth(self._traces(Trace(()))) < _MORE_GROWTH * usual
 
     def _try_all(self, stage: _Stage) -> Iterator[Progress]:
         batches: deque[Sequence[Task]] = deque()
@@ -264,8 +282,17 @@ def _steps(coarse: Mapping[str, Any], fine: Mapping[str, Any]) -> list[str]:
     return sorted(shrinking or growing, key=len)[:2]
 
 
+def _growth(traces: Sequence[Trace]) -> float:
+    return traces[-1].work / max(traces[0].work, 1)
+
+
 def _line_numbers(node: Any) -> range:
     return range(node.lineno, node.end_lineno + 1)
+
+
+def _is_of_jax(value: Any) -> bool:
+    home = value.__name__ if isinstance(value, ModuleType) else str(type(value).__module__)
+    return home.partition(".")[0] in ("jax", "jaxlib")
 
 
 def _is_error(result: Any, errors: Sequence[float]) -> bool:

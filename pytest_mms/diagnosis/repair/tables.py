@@ -8,7 +8,7 @@ import ast
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from numbers import Number
 from types import FunctionType, ModuleType
 from typing import Any
@@ -18,6 +18,7 @@ import numpy as np
 from .code import Edit, SourceFile, first_line
 
 _ASSIGNING = ast.Assign, ast.AnnAssign, ast.AugAssign, ast.For, ast.If
+_LONGEST_CHAIN = 10  # of tables that are computed from each other; names can also form a circle
 
 
 @dataclass(eq=False)
@@ -31,7 +32,7 @@ class ConstantTable:
     store: Callable[[Any], object]
     shared: bool = False  # whether the value is merely that of another table
 
-    @property
+    @cached_property
     def reads(self) -> set[str]:
         return {name for statement in self.statements for name in mentioned(statement)}
 
@@ -93,10 +94,10 @@ def dependents(
     edited: Sequence[ConstantTable], among: Sequence[ConstantTable]
 ) -> Iterator[ConstantTable]:
     """These tables and all that are computed from them, each after those that it reads."""
-    for _ in among:  # a chain cannot be longer than this, but names can form a circle
+    for _ in range(_LONGEST_CHAIN):
         yield from edited
         names = {table.name for table in edited}
-        edited = [table for table in among if table.reads & names and table not in edited]
+        edited = [table for table in among if table.reads & (names - {table.name})]
 
 
 def _in_file(
