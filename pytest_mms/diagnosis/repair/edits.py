@@ -23,7 +23,8 @@ _OPERATORS = [
 _OPERATOR = re.compile(rb"(?:[\s)\\]|#.*)*([-+*/<>=@]+)")
 _OPPOSITES = {"sin": "cos", "cos": "sin", "floor": "ceil", "ceil": "floor"}
 _SIMPLE = ast.Assign, ast.AnnAssign, ast.AugAssign, ast.Return, ast.Expr, ast.expr
-_NEIGHBOURS = 10  # the most alternatives for one name
+_NEIGHBOURS = 12  # the most alternatives of one sort
+_FOREIGN = 5  # the most arrays for a scalar, or scalars for an array
 
 
 class Template(NamedTuple):
@@ -149,7 +150,8 @@ class Passage:
         scalars = {name for name, x in self.numbers.items() if isinstance(x, Number)}
         alike = scalars if node.id in scalars else set(self.numbers) - scalars
         others = _most_alike(node.id, set(self.numbers) - alike)
-        return _most_alike(node.id, alike) + others[: _NEIGHBOURS // 2]
+        beside = {x.id for x in self._nodes if self._is_variable(x)}
+        return _most_alike(node.id, alike) + _most_alike(node.id, beside) + others[:_FOREIGN]
 
     def _is_variable(self, node: Any) -> bool:
         is_read = isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _OFFER = "pytest --mms-repair, or repair=True, searches the solver's source for an edit that passes"
 _MOST_SHOWN = 6
 _IDLE = re.compile(
-    r"[-+] *0(\.0*)?(?![\d.])|[*/]=? *1(\.0*)?(?![\d.])|(?<![\w.])[01](\.0*)? *\*|- *-"
+    r"[-+] *0(\.0*)?(?![\d.])|[*/]=? *1(\.0*)?(?![\d.])|(?<![\w.])[01](\.0*)? *\*|-=? *-"
 )
 
 
