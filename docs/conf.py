@@ -29,6 +29,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings give the types in words.
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+napoleon_use_param = False  # It would repeat a description that several parameters share.
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
