@@ -48,4 +48,6 @@ def test_repaired():
     """A loop in solvers/runge_kutta.py ends too soon."""
     decay = manufacture("diff(u, t) + k*u^2", "1 + sin(2*t)/2", params={"k": 0.8})
     with pytest.raises(ConvergenceError, match=r"\+ +for s in range\(stage\):"):
-        assert_converges(integrate, decay, order=4, levels=[8, 16, 32, 64], repair=True)
+        assert_converges(
+            integrate, decay, order=4, levels=[8, 16, 32, 64], repair=True, explain=False
+        )
