@@ -242,3 +242,10 @@ def test_close_levels_cannot_hide_a_plunge_in_their_scatter():
 def test_a_slight_dip_after_scatter_is_no_drift():
     assert judge(*ladder(1.74, 2.23, 1.86, 2.2, 1.98, 1.93), 2)
     assert judge(*ladder(2.01, 2.0, 2.0, 2.0, 1.98, 1.93), 2).cause == "drifting"
+
+
+def test_an_error_that_falls_into_round_off_is_not_called_exact():
+    h = [1 / 16, 1 / 64, 1 / 256, 1 / 1024]
+    falling = judge(h, [4.25e-10, 1.04e-13, 1.15e-14, 5.34e-14], 6, scale=1)
+    assert falling.cause == "early-round-off"
+    assert judge(h, [2e-16, 3e-15, 1.15e-14, 5.34e-14], 6, scale=1).cause == "exact"

@@ -178,6 +178,8 @@ class OrderRule:
             if result.cause == "lower-order" and not result.doubt:
                 break
             end = n if result.passed else end
+        if end == 0 and local_orders(h, errors)[0] > ON_TREND * self.order:
+            end = 1  # an error that falls at the scheme's pace is the scheme's own
         if end < len(h):
             return at_noise(noise, errors, end, results.get(end))
         if results[end].cause == "divergence" and noise.small_enough(h, errors, end - 2, math.inf):
