@@ -90,8 +90,8 @@ CAUSES: dict[str, tuple[Status, str]] = {
     "within-round-off": (PASS, ""),
     "not-exact": (
         FAIL,
-        "The scheme does not reproduce this solution. Check its weights, and the data that it "
-        "takes. If an iterative tolerance explains the error, declare it with floor=.",
+        "The error is more than round-off. Check the scheme's weights, and the data that it takes. "
+        "If an iterative tolerance explains the error, declare it with floor=.",
     ),
     "exponential": (PASS, ""),
     "algebraic": (

@@ -179,7 +179,7 @@ def tally(records: Sequence[Record]) -> str:
 
     def outcome(record: Record) -> str:
         if record.tolerated:
-            return "caught as the test expects" if record.foreseen else "failed in a passing test"
+            return "caught as the test expects" if record.foreseen else "caught by a passing test"
         if record.status == "pass":
             return "failed the baseline" if record.needs_action else "passed"
         return "failed" if record.status == "fail" else "inconclusive"

@@ -74,7 +74,7 @@ def test_a_failure_that_is_expected_or_unrecorded_passes(change):
         REQUIRE,
     )
     result.assert_outcomes(passed=2, xfailed=1)
-    assert "2 caught as the test expects, 1 failed in a passing test" in result.stdout.str()
+    assert "2 caught as the test expects, 1 caught by a passing test" in result.stdout.str()
 
 
 def table(size, *h):
