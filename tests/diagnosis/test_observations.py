@@ -164,6 +164,25 @@ def test_the_term_that_the_failure_needs():
     assert study.findings[0].term == "b*diff(u, x)"
 
 
+def test_a_wrong_mass_matrix_is_not_blamed_on_the_stiffness():
+    def elements(problem, n, mass):
+        k, c = problem.params["k"], problem.params["c"]
+        x = np.linspace(0, 1.2, n + 1)
+        west, centre, east = (np.eye(n + 1, k=i) for i in (-1, 0, 1))
+        weights = mass[0] * west + mass[1] * centre + mass[2] * east
+        matrix = k * (2 * centre - west - east) / x[1] ** 2 + c * weights
+        rhs = weights @ problem.source(x)
+        matrix[[0, -1]] = centre[[0, -1]]
+        rhs[[0, -1]] = problem.exact(x[[0, -1]])
+        return x, np.linalg.solve(matrix, rhs)
+
+    problem = manufacture("-k*diff(u, x, 2) + c*u", "exp(x)*sin(3*x)", params={"k": 0.7, "c": 2})
+    assert studied(elements, problem, mass=(1 / 6, 4 / 6, 1 / 6))
+    study = studied(elements, problem, mass=(0, 4 / 6, 2 / 6))
+    assert not study.passed
+    assert not study.findings
+
+
 def test_a_stage_weight_is_not_blamed_on_the_term_itself():
     needed, timing = studied(midpoint, ODE, bug="stage").findings
     assert (needed.kind, needed.term, timing.kind) == ("needs-term", "k*u^2", "time")

@@ -11,6 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...analysis.fit import local_orders
+from ...problem.differential_order import term_orders
 from ...problem.introspection import Introspection
 from ...problem.perturbed.data import DataPerturbation
 from ...problem.perturbed.perturbation import Perturbation
@@ -136,11 +137,16 @@ def needs_term(case: Case, in_time: bool = False) -> list[Finding]:
     `in_time` says that a steady solution passes, so that the terms themselves are computed rightly.
     """
     switches = dict(_switches(case))
+    steady = "t" not in case.problem.variables
+    if steady:
+        # Without a derivative nothing is left to discretize, so any solver would pass.
+        switches = {name: off for name, off in switches.items() if not _uncouple(case, off)}
     needed = {}
     for name in list(switches)[:_SWITCHES]:
         if outcome := with_order(case, Perturbation(values={name: 0.0})):
             needed[name] = outcome
-    together = not needed and len(switches) > 1
+    all_terms = [term for off in switches.values() for term in off]
+    together = not needed and len(switches) > 1 and not (steady and _uncouple(case, all_terms))
     if together and (outcome := with_order(case, Perturbation(values=dict.fromkeys(switches, 0)))):
         needed = dict.fromkeys(switches, outcome)
     if not needed:
@@ -153,7 +159,9 @@ def needs_term(case: Case, in_time: bool = False) -> list[Finding]:
         what = "that term" if len(terms) == 1 else "those terms"
         where = "" if case.problem.variables == ("t",) else ", inside and at the boundaries"
         advice.append(f"how the solver computes {what}{where}")
-    if "t" in case.problem.variables:
+        if _uncouple(case, terms):
+            advice.append("any mass matrix, which cancels where no derivative in space is left")
+    if not steady:
         advice.append("the weights with which stages or steps feed each other")
     outcome = next(iter(needed.values()))
     message = f"without {listed}, the solver {outcome}. Check {', and '.join(advice)}."
@@ -174,6 +182,13 @@ def _switches(case: Case) -> Iterator[tuple[str, list[str]]]:
             )
             if same_solution and 0 < len(off) < len(problem.terms):
                 yield name, off
+
+
+def _uncouple(case: Case, off: list[str]) -> bool:
+    """Whether these terms hold all the derivatives in space, which couple the points."""
+    terms = zip(Introspection(case.problem).terms, term_orders(case.problem), strict=True)
+    coupling = {term.text for term, order in terms if order}
+    return bool(coupling) and coupling <= set(off)
 
 
 def _zero_terms(case: Case, problem: Problem) -> list[str]:
