@@ -209,7 +209,7 @@ def cahn_hilliard(dim: int = 1, *, mixed: bool = True, **params: complex) -> Pro
 
 
 def nonlinear_schrodinger(dim: int = 1, **params: complex) -> Problem:
-    """The cubic Schrodinger equation: i psi_t + alpha laplacian(psi) + g |psi|^2 psi.
+    """The cubic Schrodinger equation: ``i psi_t + alpha laplacian(psi) + g |psi|^2 psi``.
 
     Parameters
     ----------

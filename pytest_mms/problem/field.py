@@ -31,8 +31,8 @@ class Field:
     """A function of a problem's variables, which broadcasts as NumPy does.
 
     Call it with the variables, by position or by name. A vector comes back with the shape
-    (components, *points), and a system as a dict. ``field[name]`` is the Field of one entry of a
-    system, and ``field[i]`` that of one component.
+    ``(components, *points)``, and a system as a dict. ``field[name]`` is the Field of one entry of
+    a system, and ``field[i]`` that of one component.
 
     Attributes
     ----------
@@ -118,7 +118,7 @@ class Field:
         Returns
         -------
         numpy.ndarray or dict
-            With the shape (*components, *cells).
+            With the shape ``(*components, *cells)``.
 
         Examples
         --------

@@ -15,6 +15,7 @@ from pytest_mms import (
     assert_exact,
     assert_self_converges,
     assert_spectral,
+    command,
     manufacture,
 )
 
@@ -305,3 +306,8 @@ def test_it_says_why_it_does_not_run(monkeypatch):
     assert "'scheme' is none" in note()
     monkeypatch.delattr("os.fork")
     assert "cannot fork" in note()
+
+
+def test_a_program_cannot_be_edited():
+    program = command([sys.executable, "-c", "print(1 / {level})"])
+    assert "the solver is a program" in str(converges(program, None))

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _OFFER = "pytest --mms-repair, or repair=True, searches the solver's source for an edit that passes"
 _MOST_SHOWN = 6
+# Arithmetic that does nothing: adding 0, a factor of 1 or 0, or two minus signs in a row.
 _IDLE = re.compile(
     r"[-+] *0(\.0*)?(?![\d.])|[*/]=? *1(\.0*)?(?![\d.])|(?<![\w.])[01](\.0*)? *\*|-=? *-"
 )

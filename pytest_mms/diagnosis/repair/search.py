@@ -22,9 +22,9 @@ from .processes import Task, in_parallel, time_limit
 from .tables import ConstantTable, dependents, mentioned, tables
 
 _BATCH = 60  # tasks for one process
-_LEAST_EXTRA_SECONDS = 10.0
-_MORE_GROWTH = 1.3
-_MANY_DIGITS = re.compile(r"\.0*[1-9]\d{3,}|\d/\d{3}")
+_LEAST_EXTRA_SECONDS = 10.0  # to look for equivalent edits, once one is confirmed
+_MORE_GROWTH = 1.3  # how much faster an edit may make the work grow from level to level
+_MANY_DIGITS = re.compile(r"\.0*[1-9]\d{3,}|\d/\d{3}")  # a number that is not round
 _OWN_ERROR = (
     "the solver measures its own error, so the test's file and the functions that return the error "
     "were not edited, and an edit may move the points: return points and values instead"
