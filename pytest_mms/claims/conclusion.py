@@ -52,7 +52,7 @@ def conclude(
         expected=ladder.orders,
         added=judgement.added,
         notes=[*notes, *judgement.notes, *repair_notes, *leads],
-        findings=[*findings, *diagnosis.findings, *edits],
+        findings=[*edits, *findings, *diagnosis.findings],
         sensitivity=diagnosis.sensitivity,
         estimates=estimates,
         degenerate=degenerate,

@@ -147,8 +147,10 @@ def test_a_digit_that_a_tableau_lost_is_fitted(load):
 @slow
 def test_data_at_the_wrong_time_are_shifted(load):
     text = MIDPOINT.replace("(i + 0.5) * dt", "t").replace("half = ", "t = i * dt\n        half = ")
-    study = converges(load(text.replace("weight()", "0.5")).solve)
-    assert any("t + 0.5 * dt" in line for line in repaired(study))
+    # A shift by 0.25 * ds would do as well on this ladder, but that step has no part in the line.
+    text = text.replace("    for i", "    ds = 2 * dt\n    for i")
+    study = converges(load(text.replace("weight()", "0.5")).solve, explain=True)
+    assert "t + 0.5 * dt" in study.findings[0].after
 
 
 @slow

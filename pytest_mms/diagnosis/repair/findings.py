@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _OFFER = "pytest --mms-repair, or repair=True, searches the solver's source for an edit that passes"
 _MOST_SHOWN = 6
+_NAME = re.compile(r"[^\W\d]\w*")
 # Arithmetic that does nothing: adding 0, a factor of 1 or 0, or two minus signs in a row.
 _IDLE = re.compile(
     r"[-+] *0(\.0*)?(?![\d.])|[*/]=? *1(\.0*)?(?![\d.])|(?<![\w.])[01](\.0*)? *\*|-=? *-"
@@ -156,13 +157,15 @@ def _found(
 
 
 def _size(edit: "Edit", file: "SourceFile") -> int:
-    """The characters that change. Names count for more, and `+ 0` or `1 *` for much more."""
+    """The characters that change. Names count for more, most of all those that are new to the line.
+    Idle arithmetic counts for much more."""
     lines = file.line(edit.start), file.line(edit.end)
     before, after = file.lines(*lines), file.lines(*lines, edit)
     blocks = SequenceMatcher(None, before, after).get_opcodes()
     changed = "".join(before[a:b] + after[c:d] for tag, a, b, c, d in blocks if tag != "equal")
     idle = len(_IDLE.findall(after)) - len(_IDLE.findall(before))
-    return len(changed) + any(map(str.isalpha, changed)) + 20 * max(idle, 0)
+    new_names = set(_NAME.findall(after)) - set(_NAME.findall(before))
+    return len(changed) + any(map(str.isalpha, changed)) + len(new_names) + 20 * max(idle, 0)
 
 
 def _equivalent(a: "Confirmation", b: "Confirmation") -> bool:
