@@ -63,6 +63,8 @@ def result(record: Record, series: Series) -> str:
 
 def rows(record: Record, series: Series) -> list[tuple[str, ...]]:
     """The cells under COLUMNS."""
+    if record.kind == "derivative" and series.expected is None:
+        return [("all", "-", number(series.errors[0]), "-", "")]  # a dot-product test has no step
     table: list[tuple[str, ...]] = []
     for i, (level, h, error) in enumerate(zip(record.levels, record.h, series.errors, strict=True)):
         size = "-" if h is None else number(h)

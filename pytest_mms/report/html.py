@@ -115,12 +115,9 @@ def _series(record: Record, series: Series) -> str:
         f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>"
         for row in content.rows(record, series)
     )
-    table = f"<table><tr>{header}</tr>{body}</table>"
-    if record.kind == "derivative" and series.expected is None:
-        table = ""  # The dot-product test has one error for all steps, and the heading gives it.
     return (
         f'<h3><b class="{status.split()[0].lower()}">{status}</b> {escape(series.label)}: '
-        f"{escape(content.result(record, series))}</h3>{table}"
+        f"{escape(content.result(record, series))}</h3><table><tr>{header}</tr>{body}</table>"
         + (f"<p>{escape(remark)}</p>" if remark else "")
     )
 

@@ -51,12 +51,13 @@ def test_the_overview_is_worst_first_and_links_to_every_study():
 
 
 @pytest.mark.slow
-def test_the_dot_product_test_has_a_heading_and_no_table():
+def test_the_dot_product_test_has_one_row():
     linalg = pytest.importorskip("scipy.sparse.linalg")
     study = assert_derivative(np.sin, lambda x: linalg.aslinearoperator(np.diag(np.cos(x))), X[1:4])
     page = html.render([study._record])
     assert "adjoint: largest error" in page
-    assert page.count("<table>") == 1
+    assert page.count("<td>all</td>") == 1
+    assert len(str(study).split("adjoint")[1].splitlines()) == 3
 
 
 def test_the_problem_is_shown_as_it_was_written():
