@@ -56,11 +56,20 @@ def test_console_blocks(tmp_path, page):
 
 
 def test_the_readme_shows_real_output(pytester):
-    (code,), (table, finding) = blocks(README, "python"), blocks(README, "text")
+    (code,), (table, finding, _) = blocks(README, "python"), blocks(README, "text")
     pytester.makepyfile(test_poisson=code)
     assert table in pytester.runpytest().stdout.str()
     pytester.makepyfile(test_poisson=code.replace('problem.params["k"] * ', ""))
     assert finding in pytester.runpytest().stdout.str()
+
+
+@pytest.mark.slow
+def test_the_readme_shows_the_repair_of_the_tour(pytester):
+    def without_count(text):  # The search ends on time, so a slow machine may try fewer edits.
+        return re.sub(r"\d+ tried", "", text)
+
+    result = pytester.runpytest_subprocess(ROOT / "example_project/tests/test_tour.py")
+    assert without_count(blocks(README, "text")[-1]) in without_count(result.stdout.str())
 
 
 @pytest.mark.slow
