@@ -22,6 +22,7 @@ CALLABLE = ("diff", "subs", "Piecewise", *_ALGEBRA, *_CALCULUS, *FUNCTIONS)
 _HINTS = {
     "e": " Euler's number is exp(1).",
     "E": " Euler's number is exp(1).",
+    **dict.fromkeys(("f", "source"), " If that is the source, leave it out: it is derived."),
     **dict.fromkeys("iIj", " The imaginary unit is 1j."),
 }
 

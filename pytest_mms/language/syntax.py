@@ -103,7 +103,10 @@ def _translate(text: str) -> tuple[str, list[str], dict[int, int], dict[int, int
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match is None:
-            raise _syntax_error(text, position, f"{text[position]!r} is not allowed in an equation")
+            why = f"{text[position]!r} is not allowed in an equation"
+            if text[position] == ".":
+                why += ". Functions need no prefix: write sin(x), not np.sin(x)"
+            raise _syntax_error(text, position, why)
         token = _SPELLINGS.get(match[0], match[0])
         if match.lastgroup == "power":
             token = "**" + unicodedata.normalize("NFKC", token).replace("−", "-")

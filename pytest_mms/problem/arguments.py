@@ -124,7 +124,8 @@ def _only_unknown(mentions: Iterable[set[str]], bound: set[str]) -> str:
     if len(unbound) > 1:
         raise ValueError(
             f"cannot tell which of the unbound names {', '.join(unbound)} is the unknown: give the "
-            f'solution as a dict, as in {{"{unbound[0]}": ...}}, and bind the others in params'
+            f'solution as a dict, as in {{"{unbound[0]}": ...}}, and bind the others in params. '
+            "A derivative is written as diff(u, t) or diff(u, x, 2)"
         )
     return unbound[0]
 

@@ -31,7 +31,8 @@ def matched(variables: Sequence[str], named: Mapping[str, Any], args: Sequence[A
         if len(args) > len(variables):
             names.append(f"{len(args) - len(variables)} more by position")
         got = ", ".join(names)
-        raise TypeError(f"this field takes ({', '.join(variables)}), got {got or 'nothing'}")
+        takes = f"({', '.join(variables)})" if variables else "no arguments"
+        raise TypeError(f"this field takes {takes}, got {got or 'nothing'}")
     return [arrays[name] for name in variables]
 
 

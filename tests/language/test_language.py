@@ -171,3 +171,16 @@ def test_a_kink_that_the_coefficient_cancels():
     define = {"k": "1 if x < 0 else 4"}
     problem = manufacture("diff(k*diff(u, x), x)", "sin(x)/k", define=define)
     assert problem.source(0.3) == pytest.approx(-np.sin(0.3))
+
+
+@pytest.mark.parametrize(
+    ("equation", "solution", "advice"),
+    [
+        ("u_t - u_xx", "sin(x - t)", r"written as diff\(u, t\)"),
+        ("-diff(u, x, 2) = f", "sin(x)", "source, leave it out"),
+        ("-diff(u, x, 2)", "np.sin(x)", r"write sin\(x\)"),
+    ],
+)
+def test_other_notations_get_advice(equation, solution, advice):
+    with pytest.raises(ValueError, match=advice):
+        manufacture(equation, solution)
