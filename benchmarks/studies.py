@@ -92,7 +92,7 @@ def describe(text, study):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=400_000, help="the first seed")
+    parser.add_argument("--seed", type=int, default=700_000, help="the first seed")
     parser.add_argument("--count", type=int, default=3000, help="the number of seeds")
     parser.add_argument("--family", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--too-high", action="store_true", help="as every defect, claim 1 more")

@@ -9,6 +9,7 @@ from pytest_mms import manufacture, run_study
 from pytest_mms.diagnosis.findings import case
 from pytest_mms.study.running import runner
 from schemes import poisson, solve
+from support import ROOT
 
 pytest.importorskip("scipy")
 from explain import FAMILIES, scored, study_of
@@ -89,6 +90,19 @@ def test_one_final_value_does_not_make_a_term_guilty():
     problem = manufacture("diff(u, t)", "exp(t)")
     assert kinds(run_study(partial(solver, start=0.1), problem, order=2)) == []
     assert kinds(run_study(partial(solver, factor=3), problem, order=2)) == ["term"]
+
+
+def test_an_unstable_second_solution_confirms_nothing():
+    """With one final value, a factor on the linear term can make up for the sign of the other."""
+    source = (ROOT / "benchmarks/mutants/development/implicit_runge_kutta.py").read_text("utf-8")
+    mutant = {}
+    exec(source.replace("rate -= b * u**3", "rate += b * u**3"), mutant)
+    problem = manufacture(
+        "diff(u, t) + k*u + b*u^3", "0.9 + cos(1.9*t + 0.7)/2", params={"k": 1.4, "b": 0.3}
+    )
+    study = run_study(mutant["solve"], problem, order=3, levels=[16, 32, 64, 128])
+    assert not study.passed
+    assert "k*u" not in [finding.term for finding in study.findings]
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from pytest_mms import Solution, manufacture, run_study
+from pytest_mms import Solution, manufacture, run_study, solutions
 
 ODE = manufacture("diff(u, t) + k*u^2", "1.4 + cos(2.2*t + 0.5)/2", params={"k": 0.9})
 ROD = manufacture(
@@ -115,6 +115,55 @@ def test_a_result_at_another_time():
     assert "too early, by 0.2;" in only_finding(
         studied(midpoint, ODE, bug="other end"), "time-shift"
     )
+
+
+@pytest.mark.parametrize(
+    ("arrange", "words"),
+    [
+        (lambda x, t, u: (t, x, u.T), "read as (t, x, u). Return it as (x, t, u)."),
+        (lambda x, t, u: (t[-1], x, u[:, -1]), "read as (t, x, u)."),
+        (lambda x, t, u: (u[:, -1], np.full(x.shape, t[-1]), x), "read as (u, t, x)."),
+        (lambda x, t, u: (x, t, u.T), "transposed in x and t"),
+    ],
+)
+def test_a_right_result_in_the_wrong_order(arrange, words):
+    def solver(problem, n):
+        x, t = np.linspace(0, 1, n + 1), np.linspace(0, 0.6, n + 1)
+        return arrange(x, t, problem.exact(x[:, None], t) + n**-2)
+
+    assert words in only_finding(studied(solver, HEAT), "transposed")
+
+
+def test_a_solver_that_ignores_its_level():
+    assert "uses its level" in only_finding(studied(lambda p, n: rod(p, 16), ROD), "mesh")
+
+
+def test_an_unfinished_iteration_is_no_boundary_bug():
+    solve_bvp = pytest.importorskip("scipy.integrate").solve_bvp
+    problem = manufacture(
+        "-k*diff(u, x, 2) + a*diff(u, x) + u^3",
+        solutions.trigonometric("x", modes=2),
+        params={"k": 0.7, "a": 1.9},
+    )
+
+    def collocation(problem, n, passes):
+        def rates(x, y):
+            forces = problem.params["a"] * y[1] + y[0] ** 3 - problem.source(x)
+            return np.array([y[1], forces / problem.params["k"]])
+
+        def ends(left, right):
+            robin = 2 * right[0] + 0.6 * right[1] - problem.robin(2, 0.6, [1])(1.3)
+            return np.array([left[0] - problem.exact(0), robin])
+
+        x, y = np.linspace(0, 1.3, n + 1), np.zeros((2, n + 1))
+        for _ in range(passes):
+            y = solve_bvp(rates, ends, x, y, tol=1e-12, max_nodes=n + 1).y
+        return x, y[0]
+
+    assert studied(collocation, problem, order=4, passes=2)
+    study = studied(collocation, problem, order=4, passes=1)
+    assert not study.findings
+    assert "check the nonlinear terms" in study.notes[-1]
 
 
 def test_a_blow_up_names_its_level():

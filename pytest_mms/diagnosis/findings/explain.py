@@ -58,7 +58,7 @@ class _Inquiry:
         self.obstacles: list[str] = []
 
     def findings(self) -> list[Finding]:
-        if found := self._first(symptoms.mesh, symptoms.unmoved):
+        if found := self._first(symptoms.mesh, symptoms.unmoved, symptoms.unrefined):
             return found
         perturbable = self._has_terms()
         if found := self._first(symptoms.blow_up):
@@ -66,7 +66,9 @@ class _Inquiry:
             return [*found, *self._first(simpler.needs_term)] if perturbable else found
         if perturbable and (found := self._first(cancellation.noisy_data)):
             return found
-        if found := self._first(mismatch.components_swapped, mismatch.misplaced):
+        if found := self._first(
+            mismatch.components_swapped, mismatch.misplaced, mismatch.returned_in_another_order
+        ):
             return found
         if not (perturbable and self._runs_again()):
             return self._first(mismatch.offset, location.at_boundaries, location.early_error)
@@ -91,7 +93,8 @@ class _Inquiry:
             if not returned or returned.keys() & case.reference.fields:
                 self.obstacles.append(
                     "the solver did not read the source it was handed: have it take all data from "
-                    "the problem that it is called with (a program: through a template)"
+                    "the problem that it is called with (a program: through a template). If it "
+                    'applies an operator, return the result under the key "source"'
                 )
             return self._first(location.early_error)
         # On levels that are merely too coarse, any other problem may happen to pass.

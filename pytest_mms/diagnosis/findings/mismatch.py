@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,8 @@ from .cell_means import means_around
 ErrorField = Callable[[int, Sample], Array]  # of a level's index and its sample
 # A kind of finding, what to say, and the error field once that is allowed for.
 Guess = tuple[str, str, ErrorField]
+
+_MOST_PERMUTED = 4  # variables; each order of them costs an evaluation on every level
 
 
 def misplaced(case: Case) -> list[Finding]:
@@ -37,6 +40,34 @@ def components_swapped(case: Case) -> list[Finding]:
         for quantity, _, _ in case.sampled_failures()
         if (outcome := _outcome(case, quantity, _components_last))
     ]
+
+
+def returned_in_another_order(case: Case) -> list[Finding]:
+    """The coordinates, and with them the values, may be right but for their places in the tuple."""
+    for quantity, samples, variables in _fields(case):
+        finest = samples[max(samples)]
+        if finest.averaged or len(variables) > _MOST_PERMUTED:
+            continue
+        names = [*variables, quantity.name]
+        movable = len(names) if finest.values.shape == finest.weights.shape else len(variables)
+        exact = case.reference.exact(quantity.name)[0]
+        for places in list(itertools.permutations(range(movable)))[1:]:
+            order = [*places, *range(movable, len(names))]
+            with suppress(ValueError):  # the solution need not exist at those points
+                if outcome := _outcome(case, quantity, partial(_reordered, exact, order)):
+                    found = ", ".join(names[k] for k in np.argsort(order))
+                    message = (
+                        f"the result matches when it is read as ({found}). Return it as "
+                        f"({', '.join(names)}). {outcome}"
+                    )
+                    return [Finding("transposed", message)]
+    return []
+
+
+def _reordered(exact: Callable[..., Array], order: list[int], _: int, sample: Sample) -> Array:
+    returned = [*np.broadcast_arrays(*sample.at), sample.values]
+    *at, values = (returned[k] for k in order)
+    return np.asarray(values - exact(*at))
 
 
 def offset(case: Case) -> list[Finding]:
@@ -80,16 +111,17 @@ def _guesses(
 ) -> Iterator[Guess]:
     exact = case.reference.exact(name)[0]
     finest = samples[max(samples)]
-    space = [k for k, x in enumerate(variables) if x != "t" and _spacing(finest.at[k])]
+    varying = [k for k in range(len(variables)) if _spacing(finest.at[k])]
+    space = [k for k in varying if variables[k] != "t"]
 
     def moved(shifts: Callable[[int, Sample], dict[int, float]]) -> ErrorField:
         return lambda i, s: s.values - _shifted(exact, s, shifts(i, s))
 
-    for a, b in itertools.combinations(space, 2):
+    for a, b in itertools.combinations(varying, 2):
+        x, y = variables[a], variables[b]
         claim = (
-            f"the values of {name} match when transposed in {variables[a]} and {variables[b]}. "
-            'u[i, j] belongs at (x[i], y[j]): check meshgrid\'s indexing="ij" and the order of '
-            "ravel."
+            f"the values of {name} match when transposed in {x} and {y}. {name}[i, j] belongs at "
+            f'({x}[i], {y}[j]): check the order of its axes, and meshgrid\'s indexing="ij".'
         )
         yield "transposed", claim, partial(_transposed, exact, a, b)
     if any(order > 2 for order in case.expected.values()) and space:

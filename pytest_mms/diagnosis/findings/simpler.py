@@ -32,6 +32,11 @@ _ON_DOMAIN = 0.05  # an adaptive solver may end a step or a cell away
 _ROUND_OFF = 1e-13  # of the solution's size
 # A window also weakens a defect elsewhere, and adds truncation error behind which that can hide.
 _WINDOWED_ERROR_LEFT = 0.2
+_SMALLER = 0.1
+_NONLINEAR = (
+    "the order returns with a solution a tenth as large, so check the nonlinear terms, and that "
+    "their iteration runs until it has converged"
+)
 _SWITCHES = 8  # the most parameters that are set to zero one by one
 _BOUNDARY_DATA = ("exact", "neumann", "robin", "field")
 
@@ -83,11 +88,21 @@ def _rising(variable: str, start: float, end: float) -> Perturbation:
     return _windowed((variable, start, end), (variable, 2 * end - start, end))
 
 
+def _size_matters(case: Case) -> bool:
+    """A window also makes the solution smaller. If that alone helps, the window shows nothing."""
+    smaller = Perturbation(solution=SolutionPerturbation(scale=_SMALLER))
+    if _NONLINEAR not in case.observed and with_order(
+        case, smaller, _SMALLER * _WINDOWED_ERROR_LEFT
+    ):
+        case.observed.append(_NONLINEAR)
+    return _NONLINEAR in case.observed
+
+
 def needs_boundary(case: Case) -> list[Finding]:
     sides = list(_sides(case))
     closed = [(x, end, (end + opposite) / 2) for x, end, opposite in sides]
     outcome = with_order(case, _windowed(*closed), _WINDOWED_ERROR_LEFT) if closed else None
-    if not outcome:
+    if not outcome or _size_matters(case):
         return []
     where = "near all boundaries"
     advice = "Check the boundary conditions, their data and the stencils there."
@@ -122,7 +137,7 @@ def needs_start(case: Case) -> list[Finding]:
     # An error that is seen to arise in the first steps cannot hide behind a larger one.
     error_left = np.inf if location.early_error(case) else _WINDOWED_ERROR_LEFT
     outcome = with_order(case, _rising("t", start, end), error_left)
-    if not outcome:
+    if not outcome or _size_matters(case):
         return []
     message = (
         f"with a solution that rises smoothly from zero at t = {start:.3g}, the solver {outcome}. "

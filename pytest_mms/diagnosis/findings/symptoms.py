@@ -82,6 +82,18 @@ def _gap(x: str, points: list[Array], labels: list[str]) -> Finding | None:
     return Finding("mesh", message)
 
 
+def unrefined(case: Case) -> list[Finding]:
+    for quantity, samples, _ in case.sampled_failures():
+        first, *others = samples.values()
+        if all(np.array_equal(first.values, sample.values) for sample in others):
+            message = (
+                f"{quantity.name} is the same on every level, to the last bit. Check that the "
+                "solver uses its level, and returns what it has computed."
+            )
+            return [Finding("mesh", message)]
+    return []
+
+
 def blow_up(case: Case) -> list[Finding]:
     """On which levels the values are not finite or explode, and where on the first of them."""
     for quantity in case.failing:

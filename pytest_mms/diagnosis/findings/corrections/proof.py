@@ -1,7 +1,7 @@
 """The standard of proof for a suspect: with it corrected, the order returns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -74,12 +74,14 @@ def _rounded(value: float, uncertainty: float) -> float:
 def corrected(case: Case, correction: Callable[[float], Perturbation]) -> Verdicts | None:
     """The verdicts with a correction that depends on h, if it removes most of the finest error."""
     ladder = case.rerun(correction, _ERROR_LEFT)
-    if ladder is None:
+    if ladder is None or _unresolved(case, ladder.finest.errors):
         return None
-    for q in case.failing:
-        if ladder.finest.errors[q] > _UNRESOLVED * (ladder.scale(q.name) or math.inf):
-            return None
     return order_verdicts(ladder, hints=False)
+
+
+def _unresolved(case: Case, errors: Mapping[Quantity, float]) -> bool:
+    scales = {q: case.ladder.scale(q.name) or math.inf for q in case.failing}
+    return any(errors[q] > _UNRESOLVED * scale for q, scale in scales.items())
 
 
 def restores(case: Case, verdicts: Verdicts) -> bool:
@@ -99,12 +101,14 @@ def holds_for_second_solution(case: Case, suspect: Suspect, d: float) -> bool:
     second = SolutionPerturbation(scale, increments=increments(case.problem, case.points))
     refinement = case.h[-1] / case.h[-2]
 
-    def errors(each: Suspect, amount: float, level: int) -> dict[Quantity, float]:
+    def errors(each: Suspect, amount: float, level: int) -> Mapping[Quantity, float]:
         perturbation = replace(each.perturbation(amount, case.h[level]), solution=second)
         return case.solve(perturbation, level, keep=False).errors
 
     for each, ratio in [(suspect, 1.0), *suspect.alike]:
         coarse = errors(each, d * ratio, case.last - 1)
+        if case.few_values and _unresolved(case, coarse):
+            continue
         fine = errors(each, d * ratio, case.last)
         if all(
             fine[q] < coarse[q] * refinement ** (_SECOND_ORDER_KEPT * case.expected[q])
