@@ -1,6 +1,7 @@
 """The repair search: what it finds, and what it must not report."""
 
 import importlib
+import re
 import sys
 from functools import partial
 from textwrap import dedent
@@ -160,6 +161,18 @@ def test_a_solver_with_data_of_its_own_is_repaired_with_a_caveat(load):
     assert "def weight(): return 0.5" in repaired(study)
     assert "was not confirmed with another solution" in study.notes[-1]
     assert "was not confirmed with other parameters" in study.notes[-1]
+
+
+@slow
+def test_a_fitted_number_must_hold_for_another_solution(load):
+    scheme = load("""
+        def tangent(problem, n):
+            x, value = 0.8 + np.linspace(-1, 1, 8) / n, problem.exact(0.8)
+            return x, value + problem.source(0.8) * (x - value)
+    """)
+    curve = manufacture("diff(u, x)", "1.2 + sin(2.3*x + 0.4)/2")
+    edits = repaired(converges(scheme.tangent, curve))
+    assert not [edit for edit in edits if re.search(r"\.\d{3}", edit)]
 
 
 @slow

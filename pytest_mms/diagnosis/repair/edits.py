@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from .code import Edit, SourceFile
 
-# An operator may be replaced by any other of its group.
+# An operator may be replaced by any other of its group. `//` is only ever replaced, since in place
+# of `/` it turns a weight into 0, which switches faulty code off and does not mend it.
 _OPERATORS = [
     {"+", "-", "*", "/"},
     {"*", "**"},
-    {"/", "//"},
     {"=", "+=", "-=", "*=", "/="},
     {"<", "<="},
     {">", ">="},
@@ -98,6 +98,8 @@ class Passage:
             yield self._replace(node, text)
         left = _left_operand(node)
         if left and (found := _OPERATOR.match(self.file.data, self.file.span(left)[1])):
+            if found[1] == b"//":
+                yield Edit(self.file.path, *found.span(1), "/")
             for group in (group for group in _OPERATORS if found[1].decode() in group):
                 yield from (Edit(self.file.path, *found.span(1), other) for other in sorted(group))
             if isinstance(node, ast.BinOp):  # either operand alone

@@ -151,6 +151,11 @@ def _found(
         message = f"{subject} {effect} ({len(edits)} of {progress.tried} tried):"
         findings += [_finding(message, edit, files[edit.path], root) for edit in edits]
     notes = [_checks([result for result, _ in groups]), *progress.notes]
+    if len(groups) > 1:
+        notes.append(
+            "these edits differ in their effect, so some may only switch the faulty code off: "
+            "look at what they have in common"
+        )
     if len(by_line) > _MOST_SHOWN:
         notes.append(f"edits of {len(by_line) - _MOST_SHOWN} more lines pass too, and are larger")
     return findings, notes

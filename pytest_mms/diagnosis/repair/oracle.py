@@ -162,7 +162,11 @@ class Oracle:
     # Confirmation.
 
     def confirmation(self, arbitrary: bool) -> Confirmation | None:
-        """None if any check fails. An `arbitrary` edit has a fitted number of many digits."""
+        """None if any check fails.
+
+        An `arbitrary` edit has a fitted number of many digits. Such a number may suit this one
+        problem only, so nothing excuses its failure with another.
+        """
         judgement, runner = self._study(self.job.problem)
         if not (judgement.passed and self._same_study(judgement)):
             return None
@@ -177,7 +181,7 @@ class Oracle:
             status = self._status_with(problem)
             if status is Status.PASS:
                 passed.append(name)
-            elif excuse or status is Status.INCONCLUSIVE:
+            elif status is Status.INCONCLUSIVE or (excuse and not arbitrary):
                 unchecked[name] = excuse or "that study is inconclusive on these levels"
             else:
                 return None

@@ -86,5 +86,8 @@ def weights(given: Any, points: tuple[int, ...]) -> Array:
             f"the weights have shape {array.shape}, but the points have shape {points}"
         )
     if array.dtype.kind == "c" or not np.all(np.isfinite(array) & (array >= 0)):
-        raise ValueError("the weights must be real, finite and not negative")
+        raise ValueError(
+            "the weights must be real, finite and not negative; for a quadrature rule with "
+            "negative weights, pass their absolute values"
+        )
     return np.broadcast_to(array.astype(float), points)

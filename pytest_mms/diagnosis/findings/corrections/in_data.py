@@ -12,6 +12,7 @@ from ....problem.perturbed.perturbation import Perturbation
 from ..case import Case
 from .suspects import Suspect
 
+ALL_OF_EXACT = "the Dirichlet data"
 _SLACK = 1e-9  # of the domain's extent: a solver may compute a point in two ways
 _AFTER_START = {"t": (1e-30, FAR)}
 
@@ -113,7 +114,7 @@ def _values(case: Case, as_initial: bool) -> Iterator[_Datum]:
     if variables == ("t",):
         return
     yield from _by_field(
-        case, _Datum("boundary", "the Dirichlet data", ("exact",), DataPerturbation(window=later))
+        case, _Datum("boundary", ALL_OF_EXACT, ("exact",), DataPerturbation(window=later))
     )
     for k, (x, (low, high)) in enumerate(zip(variables, case.ladder.finest.box, strict=True)):
         slack = _SLACK * (high - low)

@@ -53,8 +53,11 @@ class Search:
         suspect, finding = self.unconfirmed[0]
         # A shift of boundary data can also make up for a first-order error in the interior.
         if suspect.kind in ("boundary", "initial") and not suspect.along:
+            subject = suspect.subject
+            if subject == in_data.ALL_OF_EXACT:  # the solver may have read it anywhere
+                subject = "the values taken from `problem.exact`, such as Dirichlet data,"
             message = (
-                f"changing {suspect.subject} restores the order, though not by one factor for "
+                f"changing {subject} restores the order, though not by one factor for "
                 "every solution. Check how the solver applies them."
             )
             return [Finding(suspect.kind, message)]
