@@ -79,7 +79,7 @@ def other_numbers(value):
     """A number that is off by one, doubled or halved, or has lost one of its first digits."""
     others = {value + 1, value - 1} if isinstance(value, int) else {value * 2, value / 2, 1.0}
     digits = repr(value)
-    if len(digits) > 1:
+    if len(digits) > 1 and "e" not in digits:
         lost = (digits[:i] + digits[i + 1 :] for i, c in enumerate(digits[:8]) if c.isdigit())
         others |= set(map(type(value), lost))
     return [repr(other) for other in sorted(others - {value})]
