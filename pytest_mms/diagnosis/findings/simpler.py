@@ -113,7 +113,10 @@ def needs_boundary(case: Case) -> list[Finding]:
             advice = "Check that boundary condition, its data and the stencil there."
             break
     if not any(name.startswith(_BOUNDARY_DATA) for name in case.plain.asked):
-        advice = "The solver took no boundary data from the problem: pass them to it."
+        advice = (
+            "The solver took no boundary data from the problem: pass them to it. If it is "
+            "periodic, check that the solution has the period of the domain."
+        )
     message = f"with a solution that vanishes {where}, the solver {outcome}. {advice}"
     return [Finding("boundary", message)]
 
