@@ -14,6 +14,7 @@ def judge_exact(errors: Array, counts: Array, noise: Noise) -> Verdict:
     if not np.all(np.isfinite(errors)):
         return non_finite(errors)
     limits = noise.ceiling((counts / COARSE_CELLS) ** 2, errors)
-    worst = int(np.argmax(errors / limits))
+    with np.errstate(over="ignore"):  # a blow-up may stop just short of infinity
+        worst = int(np.argmax(errors / limits))
     seen = f"The error is {errors[worst]:.2e} where round-off could explain {limits[worst]:.1e}."
     return verdict("within-round-off" if errors[worst] <= limits[worst] else "not-exact", seen)

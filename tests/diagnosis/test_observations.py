@@ -134,6 +134,16 @@ def test_a_right_result_in_the_wrong_order(arrange, words):
     assert words in only_finding(studied(solver, HEAT), "transposed")
 
 
+def test_a_finest_error_of_zero_does_not_stop_the_search():
+    def solver(problem, n):
+        x = np.linspace(0, 1, n + 1)
+        return x, problem.exact(x) + {8: 1e-9, 16: 1e-15, 32: 0}[n]
+
+    study = studied(solver, ROD, order=8, levels=[8, 16, 32])
+    assert study.verdicts["u"].cause == "early-round-off"
+    assert "broke down" not in str(study)
+
+
 def test_a_solver_that_ignores_its_level():
     assert "uses its level" in only_finding(studied(lambda p, n: rod(p, 16), ROD), "mesh")
 

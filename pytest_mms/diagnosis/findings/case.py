@@ -74,9 +74,10 @@ class Case(Prober):
 
     @cached_property
     def order(self) -> float:
-        """That of the first failing quantity, between the two finest levels."""
+        """That of the first failing quantity, between the two finest levels; 0 if it has none."""
         errors = self.ladder.errors[next(iter(self.failing))]
-        return float(np.nan_to_num(local_orders(np.array(self.h), np.array(errors))[-1]))
+        order = float(local_orders(np.array(self.h), np.array(errors))[-1])
+        return order if np.isfinite(order) else 0.0
 
     @cached_property
     def cheap_level(self) -> int:

@@ -43,7 +43,7 @@ def explain(
         seconds = allowed_seconds(ladder)
         used = affordable(ladder, failing, seconds)
         inquiry = _Inquiry(Case(runner, used, failing, seconds))
-        findings = inquiry.findings()
+        findings = inquiry.first(lambda _: inquiry.findings())
         notes = inquiry.notes(findings)
         if len(used.h) < len(ladder.h):
             notes.append(f"to save time, the search took level {used.labels[-1]} as the finest")
@@ -58,23 +58,23 @@ class _Inquiry:
         self.obstacles: list[str] = []
 
     def findings(self) -> list[Finding]:
-        if found := self._first(symptoms.mesh, symptoms.unmoved, symptoms.unrefined):
+        if found := self.first(symptoms.mesh, symptoms.unmoved, symptoms.unrefined):
             return found
         perturbable = self._has_terms()
-        if found := self._first(symptoms.blow_up):
+        if found := self.first(symptoms.blow_up):
             # An unstable run says nothing of factors or places, but may still need one term.
-            return [*found, *self._first(simpler.needs_term)] if perturbable else found
-        if perturbable and (found := self._first(cancellation.noisy_data)):
+            return [*found, *self.first(simpler.needs_term)] if perturbable else found
+        if perturbable and (found := self.first(cancellation.noisy_data)):
             return found
-        if found := self._first(
+        if found := self.first(
             mismatch.components_swapped, mismatch.misplaced, mismatch.returned_in_another_order
         ):
             return found
         if not (perturbable and self._runs_again()):
-            return self._first(mismatch.offset, location.at_boundaries, location.early_error)
+            return self.first(mismatch.offset, location.at_boundaries, location.early_error)
         search = Search(self.case)
         return (
-            self._first(
+            self.first(
                 lambda _: search.findings(),
                 swapped_parameters,
                 lambda _: search.sole_unconfirmed(),
@@ -96,7 +96,7 @@ class _Inquiry:
                     "the problem that it is called with (a program: through a template). If it "
                     'applies an operator, return the result under the key "source"'
                 )
-            return self._first(location.early_error)
+            return self.first(location.early_error)
         # On levels that are merely too coarse, any other problem may happen to pass.
         clearly_lost = any(
             result.status is Status.FAIL or result.order < case.expected[q] - SMALLEST_LOSS
@@ -104,10 +104,10 @@ class _Inquiry:
         )
         if not clearly_lost:
             return []
-        if found := self._first(simpler.needs_boundary, simpler.needs_start, in_time.stage_times):
+        if found := self.first(simpler.needs_boundary, simpler.needs_start, in_time.stage_times):
             return found
-        timing = self._first(in_time.needs_time_dependence)
-        return self._first(partial(simpler.needs_term, in_time=bool(timing))) + timing
+        timing = self.first(in_time.needs_time_dependence)
+        return self.first(partial(simpler.needs_term, in_time=bool(timing))) + timing
 
     def _has_terms(self) -> bool:
         """Whether the problem can be perturbed. If not, the note will say so."""
@@ -133,7 +133,7 @@ class _Inquiry:
             self.obstacles.append(str(error))
         return False
 
-    def _first(self, *checks: Check) -> list[Finding]:
+    def first(self, *checks: Check) -> list[Finding]:
         """The findings of the first check that has any."""
         for check in checks:
             try:
