@@ -44,7 +44,7 @@ def _rule(ladder: Ladder) -> Verdicts:
 
 def _extrapolated(ladder: Ladder, quantity: Quantity) -> Extrapolation:
     h, _ = checked_ladder(ladder.h, np.zeros(len(ladder.h)))
-    if np.any(np.diff(h) > 0):
+    if not ladder.runs_coarse_to_fine:
         raise ValueError(f"levels must run coarse to fine, but h is {h.tolist()}")
 
     def judge(sizes: Array, errors: Array) -> Verdict:

@@ -76,8 +76,7 @@ def with_measured_round_off(judgement: Judgement, runner: Runner) -> Judgement:
 def _tails(judgement: Judgement) -> dict[Quantity, _Tail]:
     """The tail of each quantity that did not pass; nothing unless each has one."""
     ladder = judgement.ladder
-    coarse_to_fine = list(ladder.h) == sorted(ladder.h, reverse=True)
-    if judgement.passed or as_problem(ladder.problem) is None or not coarse_to_fine:
+    if judgement.passed or as_problem(ladder.problem) is None or not ladder.runs_coarse_to_fine:
         return {}
     tails = {}
     # The rule's own verdicts, since a budget that ran out is no matter of round-off.

@@ -38,6 +38,11 @@ class Ladder:
         return [label(level, i) for i, level in enumerate(self.levels)]
 
     @property
+    def runs_coarse_to_fine(self) -> bool:
+        """The sizes that a solver or `h=` gives need not fall from level to level."""
+        return list(self.h) == sorted(self.h, reverse=True)
+
+    @property
     def finest(self) -> Measurement:
         return self.measurements[-1]
 

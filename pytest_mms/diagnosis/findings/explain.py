@@ -37,7 +37,7 @@ def explain(
     failing = {q: v for q, v in verdicts.items() if not v.passed and v.cause not in _NO_SUSPECT}
     if not failing:
         return [], []
-    if list(ladder.h) != sorted(ladder.h, reverse=True):
+    if not ladder.runs_coarse_to_fine:
         return [], ["no search for the cause was made, since the levels do not run coarse to fine"]
     with together([runner.ranks]), quietly():
         seconds = allowed_seconds(ladder)
