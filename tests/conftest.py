@@ -20,6 +20,7 @@ def pytester(pytester, monkeypatch):
     """Without bytecode, which goes stale if a file is rewritten at the same size in one second."""
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.delenv("COLUMNS", raising=False)  # it would wrap the messages that tests look for
     return pytester
 
 
