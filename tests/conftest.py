@@ -17,10 +17,12 @@ hypothesis.settings.load_profile("seeded")
 
 @pytest.fixture
 def pytester(pytester, monkeypatch):
-    """Without bytecode, which goes stale if a file is rewritten at the same size in one second."""
+    """Nested runs that behave the same in every terminal, and on a CI server."""
+    # Bytecode goes stale if a file is rewritten at the same size in one second.
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
-    monkeypatch.delenv("COLUMNS", raising=False)  # it would wrap the messages that tests look for
+    for name in ("COLUMNS", "CI", "BUILD_NUMBER"):  # they change how pytest wraps and trims
+        monkeypatch.delenv(name, raising=False)
     return pytester
 
 

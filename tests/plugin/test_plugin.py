@@ -51,9 +51,14 @@ FORGETS_A_FACTOR = """
 """
 
 
+@pytest.mark.parametrize("on_ci", [False, True])
 @pytest.mark.parametrize("flags", [[], ["-vv"], ["--tb=no"], ["--mms-summary=none"]])
-def test_a_failure_shows_its_finding_first_and_its_table_once(pytester, project, flags):
+def test_a_failure_shows_its_finding_first_and_its_table_once(
+    pytester, project, monkeypatch, flags, on_ci
+):
     project(FORGETS_A_FACTOR)
+    if on_ci:  # where pytest does not trim the message in its short summary
+        monkeypatch.setenv("CI", "true")
     shown = pytester.runpytest(*flags).stdout.str()
     assert shown.count("error   order") == 1
     assert shown.index("finding: ") < shown.index("error   order")
