@@ -114,6 +114,15 @@ def test_a_test_too_weak_to_tell_is_inconclusive(f, gradient, at):
     assert cause(failure(f, gradient, at)) == "early-round-off"
 
 
+def test_a_pass_says_what_round_off_could_hide_in_one_entry():
+    at = np.linspace(0.5, 1.5, 100)
+    factors = np.where(np.arange(100) == 50, 1.001, 1)
+    f, wrong = lambda x: np.sum(x**3), lambda x: factors * 3 * x**2
+    assert "[50] is" in failure(f, wrong, at).findings[0].message
+    (note,) = assert_derivative(f, wrong, at.astype("float32")).notes
+    assert "for one entry of at" in note
+
+
 def test_a_kink_is_not_blamed_on_the_derivative():
     study = failure(abs, np.sign, 0.0)
     assert "not smooth" in str(study)

@@ -24,7 +24,16 @@ from ..conclusion import conclude
 from .direction import LARGEST_STEP, DirectionSearch, generic
 from .findings import Comparer, adjoint_findings
 from .functions import Function, Point, linear_map
-from .rule import ADJOINT, COEFFICIENTS, NAMES, PARTS, REMAINDER, Evidence, derivative_verdicts
+from .rule import (
+    ADJOINT,
+    COEFFICIENTS,
+    NAMES,
+    PARTS,
+    REMAINDER,
+    Evidence,
+    Quotient,
+    derivative_verdicts,
+)
 
 __tracebackhide__ = True
 
@@ -171,10 +180,21 @@ def _notes(judgement: Judgement, expansion: Expansion) -> list[str]:
         name = NAMES[quotient.order]
         if quotient.uncertainty >= quotient.size:
             notes.append(f"the {name} vanishes here, so a wrong factor in it would not show")
-        elif quotient.uncertainty > _WORTH_A_NOTE * quotient.size:
-            share = 100 * quotient.uncertainty / quotient.size
-            notes.append(f"round-off could hide an error of {share:.2g}% in the {name}")
+        else:
+            notes += _round_off_note(name, quotient, expansion.test.direction)
     return notes
+
+
+def _round_off_note(name: str, quotient: Quotient, direction: Array) -> list[str]:
+    whole = quotient.uncertainty / quotient.size
+    # The entries add up with random signs, so each of n has about 1/sqrt(n) of the sum.
+    one_entry = whole * np.sqrt(np.count_nonzero(direction))
+    if one_entry <= _WORTH_A_NOTE:
+        return []
+    note = f"round-off could hide an error of {100 * whole:.2g}% in the {name}"
+    if one_entry > whole:
+        note += f", or of about {100 * one_entry:.2g}% for one entry of at"
+    return [note]
 
 
 def _findings(judgement: Judgement, expansion: Expansion) -> list[Finding]:
