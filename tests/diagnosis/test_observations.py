@@ -1,6 +1,7 @@
 """Findings from the returned points and from simpler problems, and false ones to be avoided."""
 
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -257,6 +258,53 @@ def test_a_bad_start_is_told_from_bad_output():
 def test_swapped_parameters():
     study = studied(rod, ROD, bug="swapped")
     assert "`k` and `b` were swapped" in only_finding(study, "parameter")
+
+
+def test_swapped_constants_that_the_solver_derives():
+    def derives(problem, n, order=1):
+        p, q = problem.params["p"], problem.params["q"]
+        constants = dict(zip("kb"[::order], (p / (1 + q), p * q), strict=True))
+        own = SimpleNamespace(params=constants, source=problem.source, exact=problem.exact)
+        return rod(own, n)
+
+    problem = manufacture(
+        "-k*diff(u, x, 2) + b*diff(u, x)",
+        "0.8 + exp(x/2)*sin(2.5*x)",
+        params={"p": 1.6, "q": 1.2},
+        define={"k": "p/(1 + q)", "b": "p*q"},
+    )
+    assert studied(derives, problem)
+    study = run_study(partial(derives, order=-1), problem, order=2, levels=LEVELS)
+    assert "`k` and `b` were swapped" in only_finding(study, "parameter")
+
+
+def ring(problem, n, length=2.0):
+    """Heat on a periodic grid of cells, by Crank-Nicolson."""
+    dx, dt, same = length / n, 0.4 / n, np.eye(n)
+    x = (np.arange(n) + 0.5) * dx
+    half = (np.roll(same, 1, 0) - 2 * same + np.roll(same, -1, 0)) * 0.2 * dt / dx**2
+    step = np.linalg.inv(same - half)
+    u = problem.exact(x, 0.0)
+    for i in range(n):
+        u = step @ (u + half @ u + dt * problem.source(x, (i + 0.5) * dt))
+    return x, 0.4, u
+
+
+def test_a_solution_that_lacks_the_period_of_the_domain():
+    assert studied(ring, HEAT, length=np.pi)
+    assert "the solution has its period" in only_finding(studied(ring, HEAT), "boundary")
+
+
+def test_a_bare_summand_is_named_with_its_sum():
+    def logistic(problem, n):
+        t, u = np.linspace(0, 1, n + 1), [problem.initial()]
+        for now in t[:-1]:
+            stage = u[-1] + (problem.source(now) + u[-1] * (2 - u[-1])) / (2 * n)
+            u.append(u[-1] + (problem.source(now + 0.5 / n) + stage * (2 - stage)) / n)
+        return t, np.array(u)
+
+    study = studied(logistic, manufacture("diff(u, t) - u*(1 - u)", "1.4 + cos(2.2*t + 0.5)/2"))
+    assert "the term `1` of `1 - u` were multiplied by 2.00" in only_finding(study, "term")
 
 
 def test_an_operator_has_no_dirichlet_data_and_no_boundary_on_its_axis():

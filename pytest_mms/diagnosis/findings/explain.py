@@ -104,7 +104,7 @@ class _Inquiry:
         )
         if not clearly_lost:
             return []
-        if found := self.first(simpler.needs_boundary, simpler.needs_start, in_time.stage_times):
+        if found := self.first(simpler.needs_boundary_or_start, in_time.stage_times):
             return found
         timing = self.first(in_time.needs_time_dependence)
         return self.first(partial(simpler.needs_term, in_time=bool(timing))) + timing

@@ -10,6 +10,7 @@ import numpy as np
 from ...analysis.fit import Array, fitted_order
 from ...analysis.norms import l2
 from ...report.records import Finding
+from ...study.results.geometry import usual_gap
 from ...study.results.measure import Quantity
 from ...study.results.sample import Sample, lowered, mean
 from .case import FEW, Case, described, restored
@@ -111,7 +112,7 @@ def _guesses(
 ) -> Iterator[Guess]:
     exact = case.reference.exact(name)[0]
     finest = samples[max(samples)]
-    varying = [k for k in range(len(variables)) if _spacing(finest.at[k])]
+    varying = [k for k in range(len(variables)) if usual_gap(finest.at[k])]
     space = [k for k in varying if variables[k] != "t"]
 
     def moved(shifts: Callable[[int, Sample], dict[int, float]]) -> ErrorField:
@@ -174,14 +175,8 @@ def _shifted(exact: Callable[..., Array], sample: Sample, by: dict[int, float]) 
     return exact(*np.broadcast_arrays(*(x + by.get(k, 0) for k, x in enumerate(sample.at))))
 
 
-def _spacing(x: Array) -> float:
-    """The usual distance between neighbouring coordinates; 0 if there is only one."""
-    gaps = np.diff(np.unique(x))
-    return float(np.median(gaps[gaps > 1e-9 * gaps.sum()])) if len(gaps) else 0.0
-
-
 def _cell_shifts(axes: tuple[int, ...], cells: float, _: int, sample: Sample) -> dict[int, float]:
-    return {k: cells * _spacing(sample.at[k]) for k in axes}
+    return {k: cells * usual_gap(sample.at[k]) for k in axes}
 
 
 def _transposed(exact: Callable[..., Array], a: int, b: int, _: int, sample: Sample) -> Array:
@@ -228,7 +223,7 @@ def _lags(
     # If the time step is known, the shift must equal it. If not, the shift must do more than
     # rescale the solution, as it does to exp(-t)*f(x), since many first-order bugs do that too.
     h = case.h[max(samples)]
-    step = _spacing(sample.at[k])
+    step = usual_gap(sample.at[k])
     steps = [step] if step else [h, h * end]
     if any(abs(abs(lag) / each - 1) < 0.1 for each in steps):
         return lags

@@ -33,10 +33,7 @@ _ROUND_OFF = 1e-13  # of the solution's size
 # A window also weakens a defect elsewhere, and adds truncation error behind which that can hide.
 _WINDOWED_ERROR_LEFT = 0.2
 _SMALLER = 0.1
-_NONLINEAR = (
-    "the order returns with a solution a tenth as large, so check the nonlinear terms, and that "
-    "their iteration runs until it has converged"
-)
+_IF_PERIODIC = "If the domain is periodic, check that the solution has its period."
 _SWITCHES = 8  # the most parameters that are set to zero one by one
 _BOUNDARY_DATA = ("exact", "neumann", "robin", "field")
 
@@ -88,35 +85,38 @@ def _rising(variable: str, start: float, end: float) -> Perturbation:
     return _windowed((variable, start, end), (variable, 2 * end - start, end))
 
 
-def _size_matters(case: Case) -> bool:
-    """A window also makes the solution smaller. If that alone helps, the window shows nothing."""
+def needs_boundary_or_start(case: Case) -> list[Finding]:
+    found = _needs_boundary(case) or _needs_start(case)
+    # A window also makes the solution smaller. If that alone helps, the window shows nothing.
     smaller = Perturbation(solution=SolutionPerturbation(scale=_SMALLER))
-    if _NONLINEAR not in case.observed and with_order(
-        case, smaller, _SMALLER * _WINDOWED_ERROR_LEFT
-    ):
-        case.observed.append(_NONLINEAR)
-    return _NONLINEAR in case.observed
+    if found and with_order(case, smaller, _SMALLER * _WINDOWED_ERROR_LEFT):
+        case.observed.append(
+            "the order returns with a solution a tenth as large, so check the nonlinear terms, and "
+            "that their iteration runs until it has converged"
+        )
+        return []
+    return found
 
 
-def needs_boundary(case: Case) -> list[Finding]:
+def _needs_boundary(case: Case) -> list[Finding]:
     sides = list(_sides(case))
     closed = [(x, end, (end + opposite) / 2) for x, end, opposite in sides]
     outcome = with_order(case, _windowed(*closed), _WINDOWED_ERROR_LEFT) if closed else None
-    if not outcome or _size_matters(case):
+    if not outcome:
         return []
     where = "near all boundaries"
-    advice = "Check the boundary conditions, their data and the stencils there."
+    advice = (
+        "Check the boundary conditions, their data, the stencils there, and where the mesh ends. "
+        f"{_IF_PERIODIC}"
+    )
     for x, end, opposite in sides:
         if alone := with_order(case, _rising(x, end, opposite), _WINDOWED_ERROR_LEFT):
             outcome = alone
             where = f"near the boundary {x} = {round(end, 3) + 0.0:g}"
-            advice = "Check that boundary condition, its data and the stencil there."
+            advice = "Check that condition, its data, the stencil there, and where the mesh ends."
             break
     if not any(name.startswith(_BOUNDARY_DATA) for name in case.plain.asked):
-        advice = (
-            "The solver took no boundary data from the problem: pass them to it. If it is "
-            "periodic, check that the solution has the period of the domain."
-        )
+        advice = f"The solver took no boundary data: pass it the problem's. {_IF_PERIODIC}"
     message = f"with a solution that vanishes {where}, the solver {outcome}. {advice}"
     return [Finding("boundary", message)]
 
@@ -132,7 +132,7 @@ def _sides(case: Case) -> Iterator[tuple[str, float, float]]:
             yield x, high, low
 
 
-def needs_start(case: Case) -> list[Finding]:
+def _needs_start(case: Case) -> list[Finding]:
     first, end = case.ladder.finest.times or (0.0, 0.0)
     start = min(first, 0.0)
     if "t" not in case.problem.variables or not start < end:
@@ -140,11 +140,11 @@ def needs_start(case: Case) -> list[Finding]:
     # An error that is seen to arise in the first steps cannot hide behind a larger one.
     error_left = np.inf if location.early_error(case) else _WINDOWED_ERROR_LEFT
     outcome = with_order(case, _rising("t", start, end), error_left)
-    if not outcome or _size_matters(case):
+    if not outcome:
         return []
     message = (
         f"with a solution that rises smoothly from zero at t = {start:.3g}, the solver {outcome}. "
-        "Check the initial data, and the order of the first steps."
+        "Check the initial data, the order of the first steps, and where the time loop begins."
     )
     return [Finding("first-step", message)]
 

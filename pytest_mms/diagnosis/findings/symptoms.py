@@ -23,7 +23,7 @@ def mesh(case: Case) -> list[Finding]:
         levels = sorted(samples)[-3:]
         labels = [case.ladder.labels[i] for i in levels]
         for k, x in enumerate(variables):
-            points = [_distinct(samples[i].at[k]) for i in levels]
+            points = [np.unique(samples[i].at[k].real) for i in levels]
             if k == case.reference.time:
                 finding = _final_time(x, points, labels)
             else:
@@ -31,10 +31,6 @@ def mesh(case: Case) -> list[Finding]:
             if finding:
                 return [finding]
     return []
-
-
-def _distinct(coordinates: Array) -> Array:
-    return np.unique(coordinates.real)
 
 
 def _keeps_changing(sizes: list[float]) -> bool:

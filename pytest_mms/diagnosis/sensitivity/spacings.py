@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...problem.field import Field
+from ...study.results.geometry import usual_gap
 from ..operator.keys import level_samples
 from ..operator.level import axes_of
 from ..probes import ProbeError, Prober
@@ -50,9 +51,7 @@ def _step_between_reads(prober: Prober) -> float:
 
     watched = replace(runner, job=replace(runner.job, solver=watched_solver))
     Prober(watched, prober.ladder).solve(None, 0)
-    gaps = np.diff(np.unique(times))
-    gaps = gaps[gaps > _EQUAL * gaps.max(initial=0)]
-    return float(np.median(gaps)) if len(gaps) else math.nan
+    return usual_gap(times) or math.nan
 
 
 @dataclass

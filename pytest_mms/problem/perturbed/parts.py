@@ -19,10 +19,11 @@ from ...language.syntax import Parsed, chain, parse, signature, split_entry
 
 class Part(NamedTuple):
     multiplier: str
-    kind: str  # "term", "component", "summand" or "parameter"
+    kind: str  # "term", "component", "summand", "parameter", or "constant" for a derived one
     text: str
     place: str = ""  # the equation that it stands in, or the definition
     component: int | None = None
+    within: str = ""  # the sum, for a summand that is only a number or a name
 
 
 def outer_parts(derivation: Derivation) -> list[Part]:
@@ -53,7 +54,7 @@ def weighted_source(derivation: Derivation, parts: list[Part]) -> dict[str, Tens
 
 
 def with_inner_multipliers(derivation: Derivation) -> tuple[Statement, list[Part]]:
-    """The statement with a multiplier on each parameter and on each summand below the top level.
+    """The statement with multipliers on its parameters, its constants and its inner summands.
 
     Definitions change too, so the caller must replace the solutions by their derived expressions.
     """
@@ -64,6 +65,10 @@ def with_inner_multipliers(derivation: Derivation) -> tuple[Statement, list[Part
     for name, _ in statement.params:
         if split_entry(name)[0] in used:
             writer.multipliers[name] = writer.add("parameter", name, "")
+    varying = {*statement.variables, *(name for name, _ in statement.solutions)}
+    for name, body in derivation.definitions.items():
+        if name in used and not reach([body], derivation.definitions) & varying:
+            writer.multipliers[name] = writer.add("constant", name, "")
     equations = tuple((name, writer.source(x, name, True)) for name, x in statement.equations)
     definitions = tuple(
         (key, writer.source(x, key, False) if signature(key)[0] in used else x)
@@ -77,10 +82,10 @@ class _Rewriter:
     """Writes multipliers into the text of formulas, and keeps the list of their parts."""
 
     parts: list[Part] = field(default_factory=list)
-    multipliers: dict[str, str] = field(default_factory=dict)  # by scalar parameter
+    multipliers: dict[str, str] = field(default_factory=dict)  # by scalar parameter, or constant
 
-    def add(self, kind: str, text: str, place: str) -> str:
-        self.parts.append(Part(f"{HIDDEN}inner{len(self.parts)}", kind, text, place))
+    def add(self, kind: str, text: str, place: str, within: str = "") -> str:
+        self.parts.append(Part(f"{HIDDEN}inner{len(self.parts)}", kind, text, place, None, within))
         return self.parts[-1].multiplier
 
     def source(self, source: Any, place: str, is_equation: bool) -> Any:
@@ -105,7 +110,7 @@ class _Rewriter:
         return source
 
     def _edits(
-        self, parsed: Parsed, node: ast.AST, place: str, multipliers: Mapping[str, str]
+        self, parsed: Parsed, node: ast.expr, place: str, multipliers: Mapping[str, str]
     ) -> Iterator[tuple[int, int, str]]:
         """Replacements of the text, from left to right."""
         if isinstance(node, ast.Name) and (weighted := _parameter(node.id, multipliers)):
@@ -113,7 +118,9 @@ class _Rewriter:
         elif operands := _summands(node):
             for minus, operand in operands:
                 start, end = _span(parsed, operand)
-                multiplier = self.add("summand", minus + parsed.written(operand), place)
+                is_bare = isinstance(operand, ast.Constant | ast.Name)
+                within = parsed.written(node) if is_bare else ""
+                multiplier = self.add("summand", minus + parsed.written(operand), place, within)
                 yield start, start, f"({multiplier}*("
                 yield from self._edits(parsed, operand, place, multipliers)
                 yield end, end, "))"

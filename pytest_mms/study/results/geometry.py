@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...analysis.fit import Array
 
@@ -12,6 +13,7 @@ _SMOOTH = 0.05  # of a gap; the third differences of a smoothly mapped grid are 
 _JOINTS = 0.25  # the share of points that may be rough, where rows or blocks of a grid meet
 _SLOW = 0.1  # of an error field; the second differences of a resolved one are smaller
 _REPEATS = 4  # a gap that occurs this often on average belongs to a pattern that repeats
+_SAME_POINT = 1e-6  # of the widest gap; a solver may compute one point in two ways
 _PROBES = (31, 255)  # the fewest and the most points whose nearest neighbour is looked for
 _DISTANCES = 10**7  # within that range, as many as take so many distances
 
@@ -76,6 +78,12 @@ def spacing(at: Sequence[Array]) -> float:
         distances = np.linalg.norm(points - points[:, [i]], axis=0)
         nearest.append(distances.min(where=distances > margin, initial=np.inf))
     return float(np.nan_to_num(np.median(nearest), posinf=0))
+
+
+def usual_gap(x: ArrayLike) -> float:
+    """The median distance between neighbouring values; 0 if there is only one."""
+    gaps = np.diff(np.unique(x))
+    return float(np.median(gaps[gaps > _SAME_POINT * gaps.max()])) if len(gaps) else 0.0
 
 
 def longest_step(times: Array) -> float:

@@ -81,7 +81,8 @@ def _inner(problem: Problem, asked: Collection[str]) -> Iterator[Suspect]:
     yield from _parameters(problem, [p for p in parameters if is_read(p.text, asked)])
     for part in (part for part in everything if part.kind == "summand"):
         place = "" if part.place in problem.source else f" in `{part.place}`"
-        subject = f"the term `{part.text}`{place}"
+        within = f" of `{part.within}`" if part.within else ""
+        subject = f"the term `{part.text}`{within}{place}"
         yield _weighted("term", part.text, subject, [part], _where(problem, part.place))
     yield from _parameters(problem, [p for p in parameters if not is_read(p.text, asked)])
     components = [part for part in everything if part.kind == "component"]

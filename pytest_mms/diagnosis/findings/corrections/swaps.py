@@ -1,10 +1,13 @@
 """Two parameters that the solver takes for each other, as with the Lame constants."""
 
 import itertools
+from collections.abc import Iterator
 from contextlib import suppress
 
+import numpy as np
+
 from ....problem.introspection import Introspection
-from ....problem.perturbed.perturbation import Perturbation
+from ....problem.perturbed.perturbation import Perturbation, parts
 from ....report.records import Finding
 from ...probes import ProbeError
 from ..case import Case, described
@@ -16,21 +19,42 @@ _HELPS = 0.7  # of the error on the cheap level, some of which is the scheme's o
 
 
 def swapped_parameters(case: Case) -> list[Finding]:
-    """If the solver swaps two parameters, then handing them over swapped mends it."""
-    numbers = Introspection(case.problem).numbers
-    read = [name for name in numbers if is_read(name, case.plain.asked)]
-    pairs = [(a, b) for a, b in itertools.combinations(read, 2) if numbers[a] != numbers[b]]
-    if len(pairs) > _PAIRS:
-        case.observed.append(f"only {_PAIRS} of {len(pairs)} pairs of parameters were swapped")
-    for a, b in pairs[:_PAIRS]:
+    swaps = [*_handed_over(case), *_in_the_source(case)]
+    if len(swaps) > _PAIRS:
+        case.observed.append(f"only {_PAIRS} of {len(swaps)} pairs of parameters were swapped")
+    for a, b, swap in swaps[:_PAIRS]:
         with suppress(ProbeError):  # the case counts them for its note
-            if outcome := _outcome(case, Perturbation(params={a: numbers[b], b: numbers[a]})):
+            if outcome := _outcome(case, swap):
                 message = (
                     f"the solver behaves as if the parameters `{a}` and `{b}` were swapped; with "
                     f"that corrected it {outcome}."
                 )
                 return [Finding("parameter", message, f"{a} and {b}")]
     return []
+
+
+def _handed_over(case: Case) -> Iterator[tuple[str, str, Perturbation]]:
+    """If the solver swaps two parameters that it reads, then handing them over swapped mends it."""
+    numbers = Introspection(case.problem).numbers
+    read = [name for name in numbers if is_read(name, case.plain.asked)]
+    for a, b in itertools.combinations(read, 2):
+        if numbers[a] != numbers[b]:
+            yield a, b, Perturbation(params={a: numbers[b], b: numbers[a]})
+
+
+def _in_the_source(case: Case) -> Iterator[tuple[str, str, Perturbation]]:
+    """Constants that it derives, as from E and nu, are swapped in the source instead."""
+    if "source" not in case.plain.asked or not Introspection(case.problem).statement.definitions:
+        return
+    values = {}
+    for part in (part for part in parts(case.problem, inner=True) if part.kind == "constant"):
+        value = case.problem.field(part.text)(*case.points[:, 0])
+        if np.ndim(value) == 0 and np.isrealobj(value) and value:
+            values[part] = float(value)
+    for a, b in itertools.combinations(values, 2):
+        ratio = values[b] / values[a]
+        if ratio != 1:
+            yield a.text, b.text, Perturbation({a.multiplier: ratio, b.multiplier: 1 / ratio})
 
 
 def _outcome(case: Case, swap: Perturbation) -> str | None:
