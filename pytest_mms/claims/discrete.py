@@ -38,7 +38,7 @@ def discrete_study(
         )
     chosen = chosen.astype(float) if chosen.dtype.kind in "iu" else chosen
     solver = _RoundTrip(operator, solve, chosen)
-    runner = Runner(Job(solver, None, solver.read), None)
+    runner = Runner(Job(solver, None, solver.read, statement=solver.right_side), None)
     # There are no terms here, so a marker's detects= does not apply, and a pass needs no diagnosis.
     settings = replace(settings, detects=None)
     claim = Claim("exact", _rule, settings, Plan([chosen.size]), own_size=lambda _: None)
@@ -53,10 +53,9 @@ class _RoundTrip:
     values: Array
 
     def __call__(self, level: int) -> Any:
-        return self.solve(self.reference())
+        return self.solve(self.right_side())
 
-    def reference(self) -> Any:
-        """The right side. It states the problem, so a repair may not edit the code behind it."""
+    def right_side(self) -> Any:
         operator = self.operator
         if callable(operator):
             return operator(self.values.copy())  # in case it works in place

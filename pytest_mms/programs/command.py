@@ -140,6 +140,8 @@ def command(
 class _Command:
     """The solver is an object, not a closure, so that a process pool can pickle it."""
 
+    runs_a_program = True  # which the repair search cannot edit
+
     args: Arguments
     output: str | None
     errors: tuple[str, ...]

@@ -290,6 +290,46 @@ def test_a_gradient_is_repaired_and_its_function_is_not(load):
 
 
 @slow
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("A.T @ (A @ z)", "A.conj().T @ (A @ z)"),
+        ("B @ (B @ z)", "B.T @ (B @ z)"),
+        ("B.T @ (np.abs(B) @ z)", "B.T @ (B @ z)"),
+    ],
+)
+def test_a_conjugate_a_transpose_or_a_function_too_many(load, wrong, right):
+    scheme = load(f"""
+        B = np.array([[1.0, -2.0], [0.5, 3.0]])
+        A = B + 1j * B.T
+        def gradient(z):
+            return 2 * {wrong}
+    """)
+    matrix = np.array(getattr(scheme, wrong[0]))
+    at = np.array([0.3 + 0.8j, 1.1 - 0.4j])
+    study = failed(assert_derivative, lambda z: np.sum(abs(matrix @ z) ** 2), scheme.gradient, at)
+    assert f"return 2 * {right}" in repaired(study)
+
+
+@slow
+def test_a_typo_in_one_row_of_a_long_table(load):
+    rules = [f"{k}: {np.array(np.polynomial.legendre.leggauss(k)).tolist()}," for k in range(2, 14)]
+    rules[1] = rules[1].replace("0.88888", "0.88388")
+    scheme = load(
+        "RULES = {\n" + "\n".join(rules[::-1]) + "\n}\n"
+        "def integral(problem, n):\n"
+        "    nodes, weights = np.array(RULES[3])\n"
+        "    x = np.linspace(0, 3, n + 1)\n"
+        "    cells = problem.source(x[:-1, None] + (1 + nodes) * x[1] / 2) @ weights * x[1] / 2\n"
+        "    return x, problem.exact(0.0) + np.r_[0, np.cumsum(cells)]\n"
+    )
+    study = converges(scheme.integral, SLOPE, order=6, levels=[4, 8, 16, 32])
+    (finding,) = (each for each in study.findings if each.before == rules[1])
+    assert eval(f"{{{finding.after}}}")[3][1][1] == pytest.approx(8 / 9)
+    assert int(re.search(r"of (\d+) tried", finding.message)[1]) < 1000
+
+
+@slow
 def test_an_edit_that_spoils_a_table_does_not_hide_the_next(load):
     scheme = load("""
         ENDS = np.array([0.0, 1.0])

@@ -247,9 +247,10 @@ def test_without_a_communicator(launch, pytester):
                 assert_converges(solve, poisson, order=2)
 
         def test_no_rank_goes_on_by_itself():
-            study = run_study(partial(spread, factor=1 + rank), poisson, order=2)
+            study = run_study(partial(spread, factor=1 + rank), poisson, order=2, repair=True)
             assert study.passed == (rank == 0)
             assert "pass comm=" in str(study.notes)
+            assert ("run the test on one rank" in str(study.notes)) == (rank == 1)
 
         @given(strategies.problems(poisson, k=(0.5, 9)))
         def test_draws(problem):

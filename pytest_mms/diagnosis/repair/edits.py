@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 from numbers import Integral, Number
 from typing import Any, NamedTuple
 
@@ -22,9 +22,15 @@ _OPERATORS = [
 ]
 _OPERATOR = re.compile(rb"(?:[\s)\\]|#.*)*([-+*/<>=@]+)")
 _OPPOSITES = {"sin": "cos", "cos": "sin", "floor": "ceil", "ceil": "floor"}
+# Functions that are easily put where they do not belong.
+_DROPPED = {"abs", "absolute", "fabs", "sqrt", "conj", "conjugate", "real", "transpose"}
 _SIMPLE = ast.Assign, ast.AnnAssign, ast.AugAssign, ast.Return, ast.Expr, ast.expr
 _NEIGHBOURS = 12  # the most alternatives of one sort
 _FOREIGN = 5  # the most arrays for a scalar, or scalars for an array
+_NUDGE = 1e-3  # the relative change of a number by which its influence is measured
+_SINGLE_NUDGES = 3
+_SHORTEST_TABLE = 4  # floats; fewer may be a tolerance or a limit, on which a nudge has no effect
+_LONGEST_ROW = 100  # numbers; a Butcher tableau is still taken whole
 
 
 class Template(NamedTuple):
@@ -74,6 +80,28 @@ class Passage:
         edits = dict.fromkeys(edit for node in self._nodes for edit in self._edits(node))
         return [*self.templates(), *filter(self._is_proper, edits)]
 
+    @property
+    def is_table(self) -> bool:
+        return len(self._floats()) >= _SHORTEST_TABLE and not any(
+            map(self._is_variable, self._nodes)
+        )
+
+    def nudges(self) -> Iterator[Edit]:
+        """Slight changes of the first few numbers or summands, and last of all floats at once."""
+        for template in islice(self.templates(), _SINGLE_NUDGES):
+            yield template.filled(_nudged(template.start))
+        start, end = self.file.span(self.node)
+        text = ""
+        for node in sorted(self._floats(), key=self.file.span):
+            first, last = self.file.span(node)
+            text += self.file.text(start, first) + repr(_nudged(node.value))
+            start = last
+        if text:
+            yield self._replace(self.node, text + self.file.text(start, end))
+
+    def _floats(self) -> list[Any]:
+        return [node for node in self._nodes if _is_number(node) and isinstance(node.value, float)]
+
     def templates(self) -> Iterator[Template]:
         """Another value for each constant, and a factor on each summand."""
         for node in self._nodes:
@@ -94,7 +122,7 @@ class Passage:
                     yield Template(self._replace(node, f"{self._text(node)} + \0 * {step}"), 0)
 
     def _edits(self, node: Any) -> Iterator[Edit]:
-        for text in self._alternatives(node):
+        for text in [*self._alternatives(node), *self._with_one_function_more_or_less(node)]:
             yield self._replace(node, text)
         left = _left_operand(node)
         if left and (found := _OPERATOR.match(self.file.data, self.file.span(left)[1])):
@@ -143,6 +171,27 @@ class Passage:
         is_factor = isinstance(parent, ast.BinOp) and isinstance(parent.op, ast.Mult | ast.Div)
         if is_factor and isinstance(node, ast.Name | ast.Attribute | ast.Subscript):
             yield f"{text}**2"
+
+    def _with_one_function_more_or_less(self, node: Any) -> Iterator[str]:
+        if self._is_variable(node):
+            value = self.numbers[node.id]
+            if isinstance(value, complex):
+                yield f"{node.id}.conjugate()"
+            elif "complex" in str(getattr(value, "dtype", "")):
+                yield f"{node.id}.conj()"
+            if getattr(value, "ndim", 0) == 2:
+                yield f"{node.id}.T"
+        elif isinstance(node, ast.Attribute) and node.attr in ("T", "real"):
+            yield self._text(node).rpartition(".")[0]
+        elif isinstance(node, ast.Call) and not node.keywords:
+            owner, _, name = self._text(node.func).rpartition(".")
+            if name in _DROPPED and len(node.args) == 1:
+                is_operand = isinstance(self._parents[node], ast.expr)
+                argument = self._text(node.args[0])
+                is_compound = isinstance(node.args[0], ast.BinOp | ast.UnaryOp | ast.IfExp)
+                yield f"({argument})" if is_operand and is_compound else argument
+            elif name in _DROPPED and not node.args:
+                yield owner
 
     def _other_names(self, node: ast.Name) -> list[str]:
         """Mostly scalars for a scalar and arrays for an array. An index needs an integer."""
@@ -201,6 +250,20 @@ def heads(statements: Iterable[Any]) -> Iterator[Any]:
         elif not isinstance(node, ast.FunctionDef | ast.ClassDef):
             blocks = (getattr(node, x, ()) for x in ("body", "orelse", "finalbody", "cases"))
             yield from heads(statement for block in blocks for statement in block)
+
+
+def rows(node: ast.AST) -> Iterator[ast.AST]:
+    """The node itself; or if it holds a long table, the parts of that."""
+    counts = {child: sum(map(_is_number, ast.walk(child))) for child in _children(node)}
+    parts = [child for child, count in counts.items() if count > 2]
+    if parts and sum(counts.values()) > _LONGEST_ROW:
+        yield from (row for part in parts for row in rows(part))
+    else:
+        yield node
+
+
+def _nudged(value: float) -> float:
+    return (1 + _NUDGE) * value or _NUDGE
 
 
 def _children(node: ast.AST) -> Iterator[ast.AST]:

@@ -53,7 +53,7 @@ def _obstacle(judgement: Judgement, runner: Runner) -> str | None:
         return "this system cannot fork: run the test on Linux, on macOS or in WSL"
     if runner.ranks.several or one_of_several():
         return "several MPI ranks cannot fork: run the test on one rank"
-    if type(runner.job.solver).__module__.startswith("pytest_mms.programs"):
+    if getattr(runner.job.solver, "runs_a_program", False):
         return "the solver is a program, and only Python code in this process can be edited"
     return None
 
@@ -156,8 +156,8 @@ def _found(
             "these edits differ in their effect, so some may only switch the faulty code off: "
             "look at what they have in common"
         )
-    if len(by_line) > _MOST_SHOWN:
-        notes.append(f"edits of {len(by_line) - _MOST_SHOWN} more lines pass too, and are larger")
+    if others := [f"{Path(path).name}:{line}" for path, line in by_line][_MOST_SHOWN:]:
+        notes.append(f"edits that are no smaller pass too, at {', '.join(others)}")
     return findings, notes
 
 

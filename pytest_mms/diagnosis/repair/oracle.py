@@ -209,8 +209,8 @@ class Oracle:
         level = next_level(ladder.levels)
         if level is None or not (h is None or callable(h)):
             return "the next level is not known"
-        if why := runner.obstacle(ladder.measurements):
-            return "it would take too long" if "mms_budget" in why else f"it {why}"
+        if runner.obstacle(ladder.measurements):
+            return "it would take too much time or memory"
         try:
             with self._study_limit():
                 finer = runner.run([level], after=ladder.measurements)

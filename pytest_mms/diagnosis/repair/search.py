@@ -6,7 +6,7 @@ import math
 import re
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 from numbers import Real
@@ -16,12 +16,13 @@ from typing import Any
 
 from ... import __all__ as public_names
 from .code import Edit, SourceFile, Trace, first_line
-from .edits import Passage, Template, heads
+from .edits import Passage, Template, heads, rows
 from .oracle import FAILURES, Confirmation, Oracle
 from .processes import Task, in_parallel, time_limit
 from .tables import ConstantTable, dependents, mentioned, tables
 
 _BATCH = 60  # tasks for one process
+_PROBES = 15  # passages whose influence one process measures
 _LEAST_EXTRA_SECONDS = 10.0  # to look for equivalent edits, once one is confirmed
 _MORE_GROWTH = 1.3  # how much faster an edit may make the work grow from level to level
 _MANY_DIGITS = re.compile(r"\.0*[1-9]\d{3,}|\d/\d{3}")  # a number that is not round
@@ -30,7 +31,8 @@ _OWN_ERROR = (
     "were not edited, and an edit may move the points: return points and values instead"
 )
 _CACHE = type(lru_cache(print))
-_Stage = Sequence[tuple[Passage, Sequence[Edit | Template]]]
+# A stage lists its edits only when its turn comes, since that is slow for long tables.
+_Stage = Iterable[tuple[Passage, Sequence[Edit | Template]]]
 
 
 @dataclass
@@ -81,15 +83,17 @@ class RepairSearch:
         self.progress.lines = len(lines)
         yield self.progress
 
-        probes = deque[Sequence[Task]]([partial(self._influence, p)] for p in passages)
-        influence = {probe.args[0]: result or 0 for probe, result in in_parallel(probes)}
-        passages.sort(key=lambda p: -influence[p])
+        probes = deque(_batched([partial(self._influence, p) for p in passages], _PROBES))
+        influence = {probe.args[0]: result for probe, result in in_parallel(probes)}
+        # A large package holds long tables, of which one solver reads only a few rows.
+        passages = [p for p in passages if not (p.is_table and influence[p] == 0)]
+        passages.sort(key=lambda p: -(influence[p] or 0))
         # Indices have no influence to measure, so their lines go by the function around them.
         involved = {p.context for p in passages if influence[p]}
         stages: list[_Stage] = [
-            [(p, p.changes()) for p in passages if p.context in involved],
-            [(p, [*p.templates_with_steps()]) for p in passages if influence[p]],
-            [(p, p.changes()) for p in passages if p.context not in involved],
+            ((p, p.changes()) for p in passages if p.context in involved),
+            ((p, [*p.templates_with_steps()]) for p in passages if influence[p]),
+            ((p, p.changes()) for p in passages if p.context not in involved),
         ]
         for stage in stages:
             if not self.progress.confirmed:
@@ -129,7 +133,8 @@ class RepairSearch:
         stored: dict[Any, Passage] = {}
         for table in self.tables:
             if not any(each.name in frozen for each in dependents([table], self.tables)):
-                for node in (node for node in heads(table.statements) if node not in running):
+                nodes = (row for head in heads(table.statements) for row in rows(head))
+                for node in (node for node in nodes if node not in running):
                     passage = stored.setdefault(node, Passage(table.file, node, node, {}, ()))
                     self.stored.setdefault(passage, []).append(table)
         return [*passages, *stored.values()]
@@ -149,8 +154,8 @@ class RepairSearch:
             self._forget()
             fixed.of(lambda: job.reader(result, job.problem, job.ranks))
             fixed.of(lambda: self.oracle.claim.ladder(ladder.measurements))
-            if type(job.solver).__module__.startswith("pytest_mms."):
-                fixed.of(getattr(job.solver, "reference", list))
+            if job.statement:
+                fixed.of(job.statement)
         return trace
 
     # Trying edits. Each edit of a passage undoes the one before, so a process keeps to one passage.
@@ -180,10 +185,14 @@ class RepairSearch:
         except FAILURES:
             return None
 
-    def _influence(self, passage: Passage) -> float:
-        nudges = [each.filled(1.001 * each.start or 1e-3) for each in passage.templates()]
-        results = (self._attempt(passage, edit, self.oracle.influence) for edit in nudges[:3])
-        return next(filter(None, results), 0.0)
+    def _influence(self, passage: Passage) -> float | None:
+        """That of the first nudge that has any. It is None if the last one made the solver fail."""
+        influence = None
+        for edit in passage.nudges():
+            if influence := self._attempt(passage, edit, self.oracle.influence):
+                break
+        self._attempt(passage, passage.unchanged, list)  # the process goes on to other passages
+        return influence
 
     def _screen(self, passage: Passage, change: Edit | Template) -> list[Edit]:
         """The promising edits that come of this change."""
@@ -224,7 +233,7 @@ class RepairSearch:
         batches: deque[Sequence[Task]] = deque()
 
         def add(passage: Passage, tasks: Sequence[Task], size: int) -> None:
-            for batch in (tasks[i : i + size] for i in range(0, len(tasks), size)):
+            for batch in _batched(tasks, size):
                 batches.append([*batch, partial(self._is_intact, passage, batch)])
 
         for passage, changes in stage:
@@ -255,6 +264,10 @@ class RepairSearch:
                 return
 
 
+def _batched(tasks: Sequence[Task], size: int) -> Iterator[Sequence[Task]]:
+    return (tasks[i : i + size] for i in range(0, len(tasks), size))
+
+
 def _in_functions(
     file: SourceFile,
     node: ast.AST,
@@ -269,7 +282,7 @@ def _in_functions(
         steps = _steps(traces[0].variables[key], traces[-1].variables[key])
         for head in heads([node.body] if isinstance(node, ast.Lambda) else node.body):
             if any(line in ran.get(key, ()) for line in _line_numbers(head)):
-                yield Passage(file, head, node, enclosing, steps)
+                yield from (Passage(file, row, node, enclosing, steps) for row in rows(head))
     for child in ast.iter_child_nodes(node):
         yield from _in_functions(file, child, ran, traces, enclosing)
 

@@ -38,6 +38,8 @@ class Job:
     problem: Any
     reader: Reader
     ranks: Ranks = field(default_factory=Ranks)
+    # The part of the solver's call that states the problem, and that a repair may so not edit.
+    statement: Callable[[], Any] | None = None
 
     def __call__(self, level: Any, index: int) -> Measurement:
         with together([self.ranks]):
