@@ -137,6 +137,20 @@ def test_the_time_limit_is_kept(pytester):
     assert_all_ended(log)
 
 
+def test_a_child_that_misses_its_interrupt_is_ended_too(tmp_path):
+    from pytest_mms.diagnosis.repair.processes import in_isolation
+
+    def deaf():  # as when the signal arrives inside a __del__, which drops exceptions
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        for i in range(300):
+            yield i
+            time.sleep(0.05)
+        (tmp_path / "ran to its end").touch()
+
+    assert list(in_isolation(deaf, 0.2))
+    assert not list(tmp_path.iterdir())
+
+
 def test_ctrl_c_leaves_no_child(pytester):
     log = pytester.path / "pids"
     log.touch()

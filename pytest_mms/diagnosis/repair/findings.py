@@ -29,7 +29,8 @@ _MOST_SHOWN = 6
 _NAME = re.compile(r"[^\W\d]\w*")
 # Arithmetic that does nothing: adding 0, a factor of 1 or 0, or two minus signs in a row.
 _IDLE = re.compile(
-    r"[-+] *0(\.0*)?(?![\d.])|[*/]=? *1(\.0*)?(?![\d.])|(?<![\w.])[01](\.0*)? *\*|-=? *-"
+    r"[-+] *0(\.0*)?(?![\d.])|[*/]=? *1(\.0*)?(?![\d.])|-=? *-"
+    r"|(?<![\w.])([01](\.0*)? *\*|0(\.0*)? */)"
 )
 
 

@@ -3,6 +3,7 @@
 import faulthandler
 import logging
 import os
+import pickle
 import resource
 import signal
 import sys
@@ -44,6 +45,14 @@ class Worker:
                 os._exit(0)  # nothing of pytest's may run a second time
         sender.close()
 
+    def messages(self, seconds: float) -> Iterator[bytes]:
+        """What the child sends, still pickled, until it ends or the time is up."""
+        deadline = time.monotonic() + seconds
+        with suppress(EOFError):
+            while (left := deadline - time.monotonic()) > 0:
+                if self.pipe.poll(min(left, 60)):
+                    yield self.pipe.recv_bytes()
+
     def stop(self) -> None:
         os.kill(self.pid, signal.SIGKILL)
         os.waitpid(self.pid, 0)
@@ -57,21 +66,16 @@ def in_isolation(work: Callable[[], Iterable[Any]], seconds: float) -> Generator
         _isolate(os.path.dirname(folder))
         return work()
 
-    deadline = time.monotonic() + seconds
     with tempfile.TemporaryDirectory(prefix="pytest-mms-", ignore_cleanup_errors=True) as folder:
         worker = Worker(isolated, folder)
         try:
-            with suppress(EOFError):
-                while (left := deadline - time.monotonic()) > 0:
-                    if worker.pipe.poll(min(left, 60)):
-                        yield worker.pipe.recv()
+            yield from map(pickle.loads, worker.messages(seconds))
         finally:
             try:
                 # The child gets a moment to collect its own children. Its pipe closes as it ends.
                 os.kill(worker.pid, signal.SIGINT)
-                with suppress(EOFError, OSError):
-                    while worker.pipe.poll(1):
-                        worker.pipe.recv_bytes()
+                with suppress(OSError):  # a message may have been cut short
+                    list(worker.messages(1))
             finally:
                 with suppress(ProcessLookupError, PermissionError):  # none of the group is left
                     os.killpg(worker.pid, signal.SIGKILL)
