@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 import pytest
 from pytest_mms import assert_converges, manufacture, run_study
+from pytest_mms.analysis.order.regression import RegressionRule
+from pytest_mms.analysis.roundoff import Noise
 from pytest_mms.study import context
 from schemes import only
 
@@ -49,6 +51,16 @@ def test_an_exact_scheme_is_not_blamed_for_its_coarsest_levels():
     study = run_study(lambda n: 1e-16 if n >= 8 else 0.3, order=2, scale=1)
     assert (only(study).cause, study.levels[0]) == ("exact", 8)
     assert "also tried" in study.notes[0]
+
+
+def test_a_wider_estimate_of_round_off_does_not_undo_a_pass():
+    # Gauss quadrature of order 8 on random cells, in single precision.
+    cells = np.array([*range(1, 15), 16, 32])
+    errors = [2.19, 0.787, 5.46e-2, 2.52e-2, 2.01e-2, 2.45e-4, 3.06e-5, 1.9e-4, 1.3e-5, 1.43e-6]
+    errors += [3.79e-6, 3.42e-6, 8.95e-7, 9.84e-7, 8.13e-8, 5.33e-8]
+    noise = Noise.of("float32", scale=1.51, floor=None)
+    assert RegressionRule(8, 0.4, strict=False).judge(1 / cells, errors, 0, noise)
+    assert not RegressionRule(10, 0.5, strict=False).judge(1 / cells, errors, 0, noise)
 
 
 def rounded(error, seed=0):

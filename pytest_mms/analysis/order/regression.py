@@ -48,7 +48,17 @@ class RegressionRule(OrderRule):
     """The rule for a ladder with intermediate levels. With too few of them it is the usual one."""
 
     def above_round_off(self, h: Array, errors: Array, noise: Noise) -> Verdict:
-        end, round_off = _round_off(h, errors, noise)
+        # The least of several errors is about half of what is usual.
+        size = 2 * max(_typical(errors).min(), noise.unit)
+        result = self._above(size, h, errors, noise)
+        # If two neighbours were lucky, that is too little, and round-off bends the fit.
+        windows = sliding_window_view(errors, min(REGRESSION_LEVELS, len(h)))
+        wider = np.median(windows, axis=1).min()
+        return result if result.passed or wider <= size else self._above(wider, h, errors, noise)
+
+    def _above(self, size: float, h: Array, errors: Array, noise: Noise) -> Verdict:
+        """The verdict if round-off, should the ladder end in it, has this size."""
+        end, round_off = _round_off(size, h, errors, noise)
         close = len(h) >= CLOSE_LEVELS and np.any(h[: 1 - CLOSE_LEVELS] < 4 * h[CLOSE_LEVELS - 1 :])
         if not (close and end >= REGRESSION_LEVELS and errors[:end].all()):
             return self.above_noise(h, errors, noise)
@@ -87,12 +97,15 @@ class RegressionRule(OrderRule):
         return "higher-order" if fit.least > most else "converging"
 
 
-def _round_off(h: Array, errors: Array, noise: Noise) -> tuple[int, float]:
+def _typical(errors: Array) -> Array:
+    """The median of each error and its neighbours."""
+    medians = np.median([errors[:-2], errors[1:-1], errors[2:]], axis=0)
+    return np.asarray(np.r_[errors[0], medians])
+
+
+def _round_off(size: float, h: Array, errors: Array, noise: Noise) -> tuple[int, float]:
     """How many levels stand clear of the round-off in which a ladder ends, and its size."""
-    typical = np.r_[errors[0], np.median([errors[:-2], errors[1:-1], errors[2:]], axis=0)]
-    # The least of several is about half of what is usual, unless two neighbours were lucky.
-    wider = np.median(sliding_window_view(errors, min(REGRESSION_LEVELS, len(h))), axis=1)
-    size = max(2 * typical.min(), 2 * noise.unit, wider.min())
+    typical = _typical(errors)
     end = int(np.argmax(typical <= np.maximum(CLEAR_OF_ROUND_OFF * size, noise.floor[:-1])))
     # Round-off is ragged. A defect levels off, or dips and rises smoothly where it cancels.
     jumps = np.any((errors[1:] > ROUND_OFF_RISE * errors[:-1])[-REGRESSION_LEVELS:])
