@@ -4,7 +4,7 @@ import importlib
 import re
 import sys
 from functools import partial
-from textwrap import dedent
+from textwrap import dedent, indent
 
 import numpy as np
 import pytest
@@ -85,6 +85,7 @@ def test_an_operator_is_repaired_and_the_test_is_left_as_it_was(load):
     assert finding.message.startswith("this edit restores order 1.99")
     assert (finding.path.endswith("scheme.py"), finding.line) == (True, 7)
     assert finding.after == finding.before.replace("/ 3", "/ 2")
+    assert "zero" not in finding.message
     assert study.notes == ["the repair also passes one level finer and with another solution"]
     assert scheme.central.__code__ is code
     assert scheme.calls == ODE["levels"]
@@ -143,6 +144,44 @@ def test_a_digit_that_a_tableau_lost_is_fitted(load):
     assert len(repaired(study)) == 1
     assert eval(repaired(study)[0][4:]) == pytest.approx([1 / 6, 2 / 3, 1 / 6])
     assert study.notes[-1].endswith("with another solution and with other parameters")
+
+
+@slow
+def test_a_forgotten_factor_is_given_by_its_name(load):
+    scheme = load(MIDPOINT.replace("weight()", "0.5").replace("k * half**2", "half**2"))
+    assert any("- k * half**2" in edit for edit in repaired(converges(scheme.solve)))
+
+
+@slow
+def test_an_edit_that_only_switches_code_off_says_so(load):
+    scheme = load("""
+        def damping(exact, x, h):
+            strength = 0.5
+            return strength * np.sin(exact(x + h) - exact(x))
+        def central(problem, n):
+            x, h, exact = np.linspace(0, 1, n), 1 / n, problem.exact
+            slope = (exact(x + h) - exact(x - h)) / (2 * h)
+            return x, {"diff(u, x)": np.add(slope, damping(exact, x, h))}
+    """)
+    messages = {f.line: f.message for f in converges(scheme.central, SLOPE).findings}
+    assert "by making `strength` zero, which may only switch a fault off" in messages[4]
+
+
+@slow
+def test_a_package_with_a_metaclass_is_searched(load):
+    scheme = load(
+        """
+        class Registered(type):
+            def __init__(cls, *args):
+                cls.count = 1
+        class Method(metaclass=Registered):
+            pass
+        def weight():
+            return 0.4 * Method.count
+    """
+        + indent(MIDPOINT, 8 * " ")
+    )
+    assert "return 0.5 * Method.count" in repaired(converges(scheme.solve))
 
 
 @slow

@@ -156,6 +156,16 @@ class Trace:
         finally:
             sys.settrace(None)
 
+    def are_zero(self) -> dict[tuple[tuple[str, int], str], bool]:
+        """For each variable that holds floats, by function and name, whether they are all zero."""
+        return {
+            (function, name): not np.any(value)
+            for function, seen in self.variables.items()
+            for name, value in seen.items()
+            if isinstance(value, float | complex | np.ndarray)
+            and np.asarray(value).dtype.kind in "fc"
+        }
+
     def _on_event(self, frame: FrameType, event: str, result: Any) -> Any:
         code = frame.f_code
         if code.co_filename not in self._paths:

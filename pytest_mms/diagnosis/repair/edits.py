@@ -1,12 +1,13 @@
 """The edits that are worth trying in a piece of code: arithmetic, numbers and indices."""
 
 import ast
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from fractions import Fraction
 from itertools import islice, pairwise
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from typing import Any, NamedTuple
 
 from .code import Edit, SourceFile
@@ -28,6 +29,7 @@ _SIMPLE = ast.Assign, ast.AnnAssign, ast.AugAssign, ast.Return, ast.Expr, ast.ex
 _NEIGHBOURS = 12  # the most alternatives of one sort
 _FOREIGN = 5  # the most arrays for a scalar, or scalars for an array
 _NUDGE = 1e-3  # the relative change of a number by which its influence is measured
+_SAME_FACTOR = 0.02  # a fitted factor has absorbed some truncation error
 _SINGLE_NUDGES = 3
 _SHORTEST_TABLE = 4  # floats; fewer may be a tolerance or a limit, on which a nudge has no effect
 _LONGEST_ROW = 100  # numbers; a Butcher tableau is still taken whole
@@ -65,6 +67,7 @@ class Passage:
     ) -> None:
         self.file, self.node, self.context, self.steps = file, node, context, steps
         self.numbers = {name: value for name, value in variables.items() if _numeric(value)}
+        self._variables = variables
         self.unchanged = self._replace(node, self._text(node))
         self._parents: dict[ast.AST, Any] = {node: None}
         self._indices = set[ast.AST]()
@@ -79,6 +82,13 @@ class Passage:
     def changes(self) -> list[Edit | Template]:
         edits = dict.fromkeys(edit for node in self._nodes for edit in self._edits(node))
         return [*self.templates(), *filter(self._is_proper, edits)]
+
+    @property
+    def _scalars(self) -> dict[str, float]:
+        """The real numbers that are at hand, as variables or as attributes of `self`."""
+        attributes = getattr(self._variables.get("self"), "__dict__", {})
+        named = {**self._variables, **{f"self.{name}": x for name, x in attributes.items()}}
+        return {name: float(x) for name, x in named.items() if isinstance(x, Real) and x != 1}
 
     @property
     def is_table(self) -> bool:
@@ -120,6 +130,19 @@ class Passage:
                     yield Template(self._replace(node, text), 1)
                 if isinstance(self._parents[node], ast.Call):
                     yield Template(self._replace(node, f"{self._text(node)} + \0 * {step}"), 0)
+
+    def named_factors(self, template: Template, value: float) -> list[Edit]:
+        """A fitted factor may be a variable, or its inverse. Only that holds for other problems."""
+        operand = template.edit.text.removeprefix("\0 * ")
+        if "\0" in operand:
+            return []
+        texts = []
+        for name, number in self._scalars.items():
+            if math.isclose(value, number, rel_tol=_SAME_FACTOR):
+                texts.append(f"{name} * {operand}")
+            if math.isclose(value * number, 1, rel_tol=_SAME_FACTOR):
+                texts.append(f"{operand} / {name}")
+        return [template.edit._replace(text=text) for text in texts]
 
     def _edits(self, node: Any) -> Iterator[Edit]:
         for text in [*self._alternatives(node), *self._with_one_function_more_or_less(node)]:

@@ -134,7 +134,11 @@ def _found(
     most = max(len(result.passed) for result in progress.confirmed.values())
     best = [edit for edit, result in progress.confirmed.items() if len(result.passed) == most]
     by_line: dict[tuple[str, int], Edit] = {}
-    for edit in sorted(best, key=lambda edit: (_size(edit, files[edit.path]), edit)):
+
+    def rank(edit: "Edit") -> tuple[bool, int, "Edit"]:
+        return bool(progress.confirmed[edit].zeroed), _size(edit, files[edit.path]), edit
+
+    for edit in sorted(best, key=rank):
         by_line.setdefault((edit.path, files[edit.path].line(edit.start)), edit)
     groups: list[tuple[Confirmation, list[Edit]]] = []
     for edit in list(by_line.values())[:_MOST_SHOWN]:
@@ -149,16 +153,22 @@ def _found(
     for result, edits in groups:
         subject = "this edit" if len(edits) == 1 else "each of these equivalent edits"
         effect = f"restores order {result.order:.2f}" if has_order else "makes the study pass"
+        if result.zeroed:
+            effect += (
+                f", but by making `{result.zeroed[0]}` zero, which may only switch a fault off"
+            )
         message = f"{subject} {effect} ({len(edits)} of {progress.tried} tried):"
         findings += [_finding(message, edit, files[edit.path], root) for edit in edits]
     notes = [_checks([result for result, _ in groups]), *progress.notes]
+    if not progress.finished:
+        notes.append("the search did not get to all lines: raise mms_repair_seconds for the rest")
     if len(groups) > 1:
         notes.append(
             "these edits differ in their effect, so some may only switch the faulty code off: "
             "look at what they have in common"
         )
     if others := [f"{Path(path).name}:{line}" for path, line in by_line][_MOST_SHOWN:]:
-        notes.append(f"edits that are no smaller pass too, at {', '.join(others)}")
+        notes.append(f"other edits pass too, at {', '.join(others)}")
     return findings, notes
 
 
@@ -176,7 +186,8 @@ def _size(edit: "Edit", file: "SourceFile") -> int:
 
 def _equivalent(a: "Confirmation", b: "Confirmation") -> bool:
     pairs = zip(a.errors, b.errors, strict=True)
-    return all(math.isclose(x, y, rel_tol=1e-4, abs_tol=1e-12) for x, y in pairs)
+    same_errors = all(math.isclose(x, y, rel_tol=1e-4, abs_tol=1e-12) for x, y in pairs)
+    return same_errors and a.zeroed == b.zeroed
 
 
 def _finding(message: str, edit: "Edit", file: "SourceFile", root: Path) -> Finding:

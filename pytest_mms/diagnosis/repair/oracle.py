@@ -51,6 +51,7 @@ class Confirmation:
     errors: list[float]  # by which equivalent edits are recognised
     passed: list[str]  # the checks with other problems
     unchecked: dict[str, str]  # those that could not be made, and why
+    zeroed: tuple[str, ...] = ()  # the variables that are zero only with the edit
 
 
 class Oracle:

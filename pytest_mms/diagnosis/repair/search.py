@@ -4,10 +4,9 @@ import ast
 import gc
 import math
 import re
-import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from numbers import Real
 from pathlib import Path
@@ -23,7 +22,6 @@ from .tables import ConstantTable, dependents, mentioned, tables
 
 _BATCH = 60  # tasks for one process
 _PROBES = 15  # passages whose influence one process measures
-_LEAST_EXTRA_SECONDS = 10.0  # to look for equivalent edits, once one is confirmed
 _MORE_GROWTH = 1.3  # how much faster an edit may make the work grow from level to level
 _MANY_DIGITS = re.compile(r"\.0*[1-9]\d{3,}|\d/\d{3}")  # a number that is not round
 _OWN_ERROR = (
@@ -53,9 +51,9 @@ class RepairSearch:
     ) -> None:
         self.oracle, self.files, self.progress = oracle, files, progress
         self.test = next((f for f in files.values() if Path(f.path).resolve() == test), None)
-        self.started = time.monotonic()
         self.tried: set[Edit | Template] = set()
         self.growth = 1.0  # of its work, from the first level to the second
+        self.were_zero: Mapping[Any, bool] = {}  # of its variables, before any edit
         self.is_repeatable = False  # whether the solver gives the same error each time
         self.tables: list[ConstantTable] = []
         self.stored: dict[Passage, list[ConstantTable]] = {}  # the tables that a passage computes
@@ -67,6 +65,7 @@ class RepairSearch:
         gc.freeze()  # or each process would copy all the memory that it inherits
         modules = {file.module.__name__ for file in files.values()}
         own = [kind for kind in objects if str(getattr(kind, "__module__", "")) in modules]
+        own = [kind for kind in own if not issubclass(kind, type)]  # their instances are classes
         self.instances = [instance for kind in own for instance in objects[kind]]
         functions = objects[FunctionType]
         self.functions = {f: f.__code__ for f in functions if f.__code__.co_filename in files}
@@ -107,6 +106,7 @@ class RepairSearch:
         ladder, fixed = self.oracle.ladder, Trace(self.files)
         traces = self._traces(fixed)
         self.growth = _growth(traces)
+        self.were_zero = traces[0].are_zero()
         if any(_is_of_jax(x) for seen in traces[0].variables.values() for x in seen.values()):
             raise RuntimeError("the solver uses JAX, which hangs as soon as it must compile")
         ran = {key: lines for key, lines in traces[0].lines.items() if key not in fixed.lines}
@@ -206,7 +206,8 @@ class RepairSearch:
             )
         except FAILURES:
             return []
-        return [template.filled(value) for value in values]
+        named = passage.named_factors(template, float(values[-1])) if values else []
+        return [*named, *map(template.filled, values)]
 
     def _is_intact(self, passage: Passage, batch: Sequence[Task]) -> bool:
         """Whether this process, which has run `batch`, still gives the original error."""
@@ -217,17 +218,19 @@ class RepairSearch:
         if self._attempt(passage, passage.unchanged, self.oracle.promising):
             return None
         arbitrary = any(x not in passage.unchanged.text for x in _MANY_DIGITS.findall(edit.text))
-        if self._attempt(passage, edit, self._keeps_refinement):
-            return self._attempt(passage, edit, partial(self.oracle.confirmation, arbitrary))
-        return None
+        return self._attempt(passage, edit, partial(self._confirmation, arbitrary))
 
-    def _keeps_refinement(self) -> bool:
-        """An edit could raise the order by taking n**2 steps for n, which shows in its work."""
-        ladder = self.oracle.ladder
-        if not ladder.orders:
-            return True
-        usual = max(self.growth, ladder.h[0] / ladder.h[1])
-        return _growth(self._traces(Trace(()))) < _MORE_GROWTH * usual
+    def _confirmation(self, arbitrary: bool) -> Confirmation | None:
+        ladder, traces = self.oracle.ladder, self._traces(Trace(()))
+        # An edit could raise the order by taking n**2 steps for n, which shows in its work.
+        if ladder.orders:
+            usual = max(self.growth, ladder.h[0] / ladder.h[1])
+            if not _growth(traces) < _MORE_GROWTH * usual:
+                return None
+        zero = [key for key, is_zero in traces[0].are_zero().items() if is_zero]
+        zeroed = [name for function, name in zero if not self.were_zero.get((function, name), True)]
+        confirmation = self.oracle.confirmation(arbitrary)
+        return confirmation and replace(confirmation, zeroed=tuple(dict.fromkeys(zeroed)))
 
     def _try_all(self, stage: _Stage) -> Iterator[Progress]:
         batches: deque[Sequence[Task]] = deque()
@@ -239,7 +242,6 @@ class RepairSearch:
         for passage, changes in stage:
             add(passage, [partial(self._screen, passage, change) for change in changes], _BATCH)
         seen: set[Edit] = set()
-        deadline = math.inf
         for task, result in in_parallel(batches):
             passage, change = task.args
             if task.func == self._is_intact:
@@ -256,12 +258,7 @@ class RepairSearch:
                     batches.appendleft([partial(self._confirm, passage, edit)])
             elif result:
                 self.progress.confirmed[change] = result
-                # Equivalent edits get as much time again as the first one took.
-                now = time.monotonic()
-                deadline = min(deadline, now + max(now - self.started, _LEAST_EXTRA_SECONDS))
             yield self.progress
-            if time.monotonic() > deadline:
-                return
 
 
 def _batched(tasks: Sequence[Task], size: int) -> Iterator[Sequence[Task]]:
