@@ -15,8 +15,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...analysis.fit import Array
+
 _OWN = Path(__file__).resolve().parents[2]
 _CALLS_SEEN = 3  # of each function, for the values of its variables
+
+Variable = tuple[tuple[str, int], str]  # its function and its name
 
 
 class Edit(NamedTuple):
@@ -156,14 +160,20 @@ class Trace:
         finally:
             sys.settrace(None)
 
-    def are_zero(self) -> dict[tuple[tuple[str, int], str], bool]:
-        """For each variable that holds floats, by function and name, whether they are all zero."""
+    def nonzero_floats(self) -> list[Variable]:
+        numbers = self._numbers()
+        return [key for key, x in numbers.items() if x.dtype.kind in "fc" and x.any()]
+
+    def zeros(self) -> set[Variable]:
+        return {key for key, x in self._numbers().items() if not x.any()}
+
+    def _numbers(self) -> dict[Variable, Array]:
         return {
-            (function, name): not np.any(value)
+            (function, name): np.asarray(value)
             for function, seen in self.variables.items()
             for name, value in seen.items()
-            if isinstance(value, float | complex | np.ndarray)
-            and np.asarray(value).dtype.kind in "fc"
+            if isinstance(value, int | float | complex | np.ndarray)
+            and np.asarray(value).dtype.kind in "ifc"
         }
 
     def _on_event(self, frame: FrameType, event: str, result: Any) -> Any:

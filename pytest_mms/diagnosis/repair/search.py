@@ -14,7 +14,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from ... import __all__ as public_names
-from .code import Edit, SourceFile, Trace, first_line
+from .code import Edit, SourceFile, Trace, Variable, first_line
 from .edits import Passage, Template, heads, rows
 from .oracle import FAILURES, Confirmation, Oracle
 from .processes import Task, in_parallel, time_limit
@@ -53,7 +53,7 @@ class RepairSearch:
         self.test = next((f for f in files.values() if Path(f.path).resolve() == test), None)
         self.tried: set[Edit | Template] = set()
         self.growth = 1.0  # of its work, from the first level to the second
-        self.were_zero: Mapping[Any, bool] = {}  # of its variables, before any edit
+        self.nonzero: list[Variable] = []  # before any edit
         self.is_repeatable = False  # whether the solver gives the same error each time
         self.tables: list[ConstantTable] = []
         self.stored: dict[Passage, list[ConstantTable]] = {}  # the tables that a passage computes
@@ -106,7 +106,7 @@ class RepairSearch:
         ladder, fixed = self.oracle.ladder, Trace(self.files)
         traces = self._traces(fixed)
         self.growth = _growth(traces)
-        self.were_zero = traces[0].are_zero()
+        self.nonzero = traces[0].nonzero_floats()
         if any(_is_of_jax(x) for seen in traces[0].variables.values() for x in seen.values()):
             raise RuntimeError("the solver uses JAX, which hangs as soon as it must compile")
         ran = {key: lines for key, lines in traces[0].lines.items() if key not in fixed.lines}
@@ -158,7 +158,7 @@ class RepairSearch:
                 fixed.of(job.statement)
         return trace
 
-    # Trying edits. Each edit of a passage undoes the one before, so a process keeps to one passage.
+    # Trying edits. An edit undoes only the one before it in the same passage.
 
     def _apply(self, passage: Passage, edit: Edit) -> None:
         with time_limit(2):
@@ -227,8 +227,8 @@ class RepairSearch:
             usual = max(self.growth, ladder.h[0] / ladder.h[1])
             if not _growth(traces) < _MORE_GROWTH * usual:
                 return None
-        zero = [key for key, is_zero in traces[0].are_zero().items() if is_zero]
-        zeroed = [name for function, name in zero if not self.were_zero.get((function, name), True)]
+        zeros = traces[0].zeros()
+        zeroed = [name for function, name in self.nonzero if (function, name) in zeros]
         confirmation = self.oracle.confirmation(arbitrary)
         return confirmation and replace(confirmation, zeroed=tuple(dict.fromkeys(zeroed)))
 

@@ -65,9 +65,11 @@ def with_inner_multipliers(derivation: Derivation) -> tuple[Statement, list[Part
     for name, _ in statement.params:
         if split_entry(name)[0] in used:
             writer.multipliers[name] = writer.add("parameter", name, "")
+    parameters = {split_entry(name)[0] for name, _ in statement.params}
     varying = {*statement.variables, *(name for name, _ in statement.solutions)}
     for name, body in derivation.definitions.items():
-        if name in used and not reach([body], derivation.definitions) & varying:
+        names = reach([body], derivation.definitions)
+        if name in used and names & parameters and not names & varying:
             writer.multipliers[name] = writer.add("constant", name, "")
     equations = tuple((name, writer.source(x, name, True)) for name, x in statement.equations)
     definitions = tuple(

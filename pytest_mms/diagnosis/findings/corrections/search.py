@@ -58,7 +58,7 @@ class Search:
                 subject = "the values taken from `problem.exact`, such as Dirichlet data,"
             message = (
                 f"changing {subject} restores the order, though not by one factor for "
-                "every solution. Check how the solver applies them."
+                "every solution. Check how and where the solver applies them."
             )
             return [Finding(suspect.kind, message)]
         return [finding] if suspect.kind in ("term", "parameter") and not suspect.rivals else []
