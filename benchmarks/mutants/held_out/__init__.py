@@ -3,79 +3,78 @@
 from pytest_mms import manufacture
 
 STUDIES = {
-    "rosenbrock": {
+    "newmark_duffing": {
         "problem": manufacture(
-            {"position": "diff(q, t) - a*v", "velocity": "diff(v, t) + k*q - mu*(1 - q^2)*v"},
-            {"q": "0.7 + sin(2.1*t + 0.6)", "v": "0.4 + exp(-t/3)*cos(1.7*t + 0.2)"},
-            params={"a": 1.2, "k": 1.9, "mu": 0.65},
+            "m*diff(u, t, 2) + c*diff(u, t) + k*u + b*u^3",
+            "0.45 + exp(-0.3*t)*cos(2.7*t + 0.8) + t/5",
+            params={"m": 1.35, "c": 0.55, "k": 3.1, "b": 0.8},
         ),
         "order": 2,
         "levels": [16, 32, 64, 128],
     },
-    "exponential_integrator": {
+    "gragg_epidemic": {
         "problem": manufacture(
-            "diff(u, t) + k*u + V*u/(K + u)",
-            "1.1 + cos(2.4*t + 0.5)*exp(-t/5)/2",
-            params={"k": 2.3, "V": 1.6, "K": 0.7},
-        ),
-        "order": 3,
-        "levels": [16, 32, 64, 128],
-    },
-    "numerov_newton": {
-        "problem": manufacture(
-            "-eps*diff(u, x, 2) + c*sinh(u)",
-            "0.5 + exp(-x/2)*sin(3.2*x + 0.4)",
-            params={"eps": 0.55, "c": 1.8},
+            {"healthy": "diff(s, t) + b*s*z + mu*s", "sick": "diff(z, t) - b*s*z + g*z"},
+            {"s": "1.4 + cos(1.6*t + 0.9)/2", "z": "0.6 + exp(-0.4*t)*sin(2.5*t + 0.2)/3"},
+            params={"b": 1.15, "mu": 0.35, "g": 1.7},
         ),
         "order": 4,
         "levels": [8, 16, 32, 64],
     },
-    "polar_helmholtz": {
+    "scharfetter_gummel": {
         "problem": manufacture(
-            "-k*diff(u, r, 2) - k*diff(u, r)/r - k*diff(u, theta, 2)/r^2 + c*u",
-            "0.8 + cos(1.9*r + 0.3) + exp(0.6*r)*sin(theta + 0.7)",
-            params={"k": 0.75, "c": 2.1},
-            variables="r theta",
-        ),
-        "order": 2,
-        "levels": [4, 8, 16, 32],
-    },
-    "lax_wendroff_burgers": {
-        "problem": manufacture(
-            "diff(u, t) + a*u*diff(u, x) + c*u",
-            "1.3 + sin(4*pi*x/5 - 1.4*t + 0.3)/3 + cos(2.2*t + 0.6)/4",
-            params={"a": 0.85, "c": 0.6},
+            "-D*diff(u, x, 2) + v*diff(u, x) + k*u",
+            "1.6 + exp(-0.6*x)*cos(2.5*x + 0.9) + x^2/4",
+            params={"D": 0.42, "v": 1.55, "k": 2.2},
         ),
         "order": 2,
         "levels": [16, 32, 64, 128],
     },
-    "imex_fisher": {
+    "linear_triangles": {
         "problem": manufacture(
-            "diff(u, t) - D*diff(u, x, 2) - g*u*(1 - u/K)",
-            "1.2 + sin(1.9*x + 0.5)*cos(1.7*t + 0.4)/2 + x*exp(-t)/3",
-            params={"D": 0.4, "g": 1.4, "K": 1.7},
+            "-k*diff(u, x, 2) - k*diff(u, y, 2) + c*u",
+            "1.1 + sin(1.5*x + 0.7)*exp(-0.8*y) + cos(0.9*x + 2.2*y + 0.3)/2",
+            params={"k": 1.45, "c": 2.7},
+        ),
+        "order": 2,
+        "levels": [6, 12, 24, 48],
+    },
+    "strang_fourier": {
+        "problem": manufacture(
+            "diff(u, t) + a*diff(u, x) - nu*diff(u, x, 2) + g*u^3",
+            "0.8 + sin(2*pi*x/3 - 1.2*t + 0.5)/2 + exp(-0.6*t)*cos(4*pi*x/3 + 1.1)/5",
+            params={"a": 0.7, "nu": 0.12, "g": 0.55},
+        ),
+        "order": 2,
+        "levels": [16, 32, 64, 128],
+    },
+    "fromm_volumes": {
+        "problem": manufacture(
+            "R*diff(u, t) + diff(w*u, x) + k*u",
+            "1.25 + sin(2.2*x - 1.5*t + 0.7)/2 + exp(-0.9*t)*x^2/4",
+            params={"R": 1.5, "w0": 0.8, "k": 0.65},
+            define={"w": "w0 + x/4"},
+        ),
+        "order": 2,
+        "levels": [16, 32, 64, 128],
+    },
+    "douglas_jones": {
+        "problem": manufacture(
+            "C*diff(u, t) - diff(k0*(1 + b*u)*diff(u, x), x) + q*u",
+            "1.3 + cos(2.1*x + 0.4)*sin(1.8*t + 0.9)/2 + x*exp(-0.5*t)/3",
+            params={"C": 1.9, "k0": 0.6, "b": 0.45, "q": 1.25},
         ),
         "order": 2,
         "levels": [8, 16, 32, 64],
     },
-    "alternating_directions": {
+    "arakawa_jacobian": {
         "problem": manufacture(
-            "diff(u, t) + a*diff(u, x) - kx*diff(u, x, 2) - ky*diff(u, y, 2)",
-            "0.9 + sin(1.8*x - 1.3*t + 0.4)*cos(2.3*y + 0.2) + exp(-t)*x*y/2",
-            params={"a": 1.1, "kx": 0.6, "ky": 0.25},
+            "diff(p, x)*diff(u, y) - diff(p, y)*diff(u, x) + beta*diff(p, x) + r*u",
+            "0.6 + sin(2.3*x + 0.5)*exp(-0.4*y) + cos(0.7*x - 1.9*y + 0.2)/2",
+            params={"A": 1.3, "beta": 1.8, "r": 0.4},
+            define={"p": "A*sin(1.2*x + 0.3)*cos(1.7*y + 0.6) + x*y/3"},
         ),
         "order": 2,
-        "levels": [4, 8, 16, 32],
-    },
-    "compact_transport": {
-        "problem": manufacture(
-            "diff(w*u, x) + c*u",
-            "0.7 + exp(0.4*x)*cos(2.8*x + 0.6)",
-            params={"w0": 1.4, "c": 0.9},
-            define={"w": "w0 + x^2/3"},
-        ),
-        "order": 4,
-        "levels": [16, 32, 64, 128],
-        "norm": "Linf",
+        "levels": [8, 16, 32, 64],
     },
 }
