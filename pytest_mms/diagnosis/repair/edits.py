@@ -92,9 +92,8 @@ class Passage:
 
     @property
     def is_table(self) -> bool:
-        return len(self._floats()) >= _SHORTEST_TABLE and not any(
-            map(self._is_variable, self._nodes)
-        )
+        has_variables = any(map(self._is_variable, self._nodes))
+        return len(self._floats()) >= _SHORTEST_TABLE and not has_variables
 
     def nudges(self) -> Iterator[Edit]:
         """Slight changes of the first few numbers or summands, and last of all floats at once."""
